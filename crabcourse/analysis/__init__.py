@@ -1,0 +1,1 @@
+"""Mathematics for any system of ODEs: no biology and no drawing."""

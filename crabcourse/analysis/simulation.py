@@ -1,0 +1,136 @@
+"""Solve an initial-value problem, and say plainly when that fails."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import ODEintWarning, odeint, simpson
+
+from .errors import SolverError, positive, require_known
+from .expressions import Formula, parse, symbol_names
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trajectory:
+    """A solution: ``run.t`` holds the times, ``run["x"]`` a variable, ``run.y`` one row each."""
+
+    model: "Model"
+    t: np.ndarray
+    y: np.ndarray
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        require_known(name, self.model.variables, "a variable")
+        return self.y[self.model.variables.index(name)]
+
+    @property
+    def final(self) -> dict[str, float]:
+        """The state at the last time."""
+        return dict(zip(self.model.variables, self.y[:, -1].tolist(), strict=True))
+
+    def evaluate(self, formula: Formula) -> np.ndarray:
+        """Evaluate a formula such as ``"y/(x + y)"`` along the solution."""
+        expr, params = parse(formula), self.model.params
+        for name in symbol_names(expr):
+            require_known(name, ["t", *self.model.variables, *params], "a name in this model")
+        with np.errstate(all="ignore"):
+            values = self.model.function([expr], True)(self.t, *self.y, *params.values())[0]
+        if not (good := np.isfinite(values)).all():
+            raise ValueError(f"{formula} is undefined at t = {self.t[~good][0]:g}.")
+        return values
+
+    def mean(self, formula: Formula) -> float:
+        """Return the time average of a variable or formula over the whole run."""
+        return float(simpson(self.evaluate(formula), x=self.t) / (self.t[-1] - self.t[0]))
+
+    def __repr__(self) -> str:
+        end = ", ".join(f"{name} = {value:.6g}" for name, value in self.final.items())
+        return f"Solution from t = {self.t[0]:g} to {self.t[-1]:g}, ending at {end}"
+
+
+def _default_atol(model: "Model", start: np.ndarray, rtol: float) -> np.ndarray:
+    """Choose absolute tolerances that do not depend on the units.
+
+    A variable whose rate vanishes with it (a population without immigration) never crosses
+    zero, so it is held to relative accuracy however rare it becomes.
+    """
+    if "never zero" not in model._compiled:
+        model._compiled["never zero"] = np.array(
+            [e.xreplace({sp.Symbol(v): 0}) == 0 for v, e in model.equations.items()]
+        )
+    size = np.abs(start)
+    size = np.where(size > 0, size, size[size > 0].min(initial=1.0))
+    return np.where(model._compiled["never zero"], 1e-100, 0.01 * rtol * np.minimum(size, 1.0))
+
+
+def simulate(
+    model: "Model",
+    start: np.ndarray,
+    t_start: float,
+    times: np.ndarray,
+    rtol: float,
+    atol: float | None,
+) -> Trajectory:
+    """Integrate with LSODA; `Model.simulate` is the public way in."""
+    grid = np.append(t_start, times)
+    steps = np.diff(grid)
+    ordered = np.isfinite(grid).all() and ((steps >= 0).all() or (steps <= 0).all())
+    if times.ndim != 1 or not times.size or not ordered:
+        raise ValueError("times must be a list of finite numbers in order, from t_start on.")
+    if positive(rtol, "rtol") < 1e-13:
+        raise ValueError("rtol cannot be below 1e-13, the limit of floating-point arithmetic.")
+    tolerance = _default_atol(model, start, rtol) if atol is None else positive(atol, "atol")
+    model.rates(start, t_start)  # raises a clear error if the start is outside the model's domain
+    rates, values = model.function(), tuple(model.params.values())
+    reached = [t_start, start.tolist()]
+
+    def fast(y: np.ndarray, t: float) -> list[float]:
+        return rates(t, *y.tolist(), *values)
+
+    def watched(y: np.ndarray, t: float) -> list[float]:
+        if np.isfinite(y).all():
+            reached[:] = t, y.tolist()
+        return fast(y, t)
+
+    def attempt(function: Callable[[np.ndarray, float], list[float]]) -> np.ndarray | str:
+        # A long step could jump over a pulse in time without noticing it.
+        longest = 0.0 if model.autonomous else abs(grid[-1] - t_start) / max(1000, times.size)
+        limits = {"hmax": longest, "mxstep": max(20_000, 5_000_000 // times.size)}
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)  # odeint's only sign of failure
+            try:
+                y = odeint(function, start, grid, rtol=rtol, atol=tolerance, **limits)
+            except (ODEintWarning, ArithmeticError, ValueError, TypeError) as error:
+                kinds = {ODEintWarning: "stalled", OverflowError: "overflow"}
+                return kinds.get(type(error), "undefined")
+        return y if np.isfinite(y).all() else "undefined"
+
+    y = attempt(fast)
+    if isinstance(y, str):
+        attempt(watched)  # only a failed run pays for the bookkeeping
+        raise SolverError(_diagnose(model, start, y, *reached))
+    return Trajectory(model, times, np.ascontiguousarray(y[1:].T))
+
+
+def _diagnose(model: "Model", start: np.ndarray, failure: str, *reached: object) -> str:
+    t, state = reached[0], np.array(reached[1])
+    where = ", ".join(f"{v} = {x:.3g}" for v, x in zip(model.variables, state, strict=True))
+    if failure == "overflow" or np.abs(state).max() > 1e8 * max(1.0, np.abs(start).max()):
+        return (
+            f"The solution blows up near t = {t:.6g} ({where}). Check the signs in the "
+            "equations, add a term that limits growth, or stop before that time."
+        )
+    if failure == "undefined":
+        return (
+            f"The equations become undefined near t = {t:.6g} ({where}). Look for a division "
+            "by zero, or a root or logarithm of a negative number."
+        )
+    return (
+        f"The solver could not get past t = {t:.6g} ({where}). The rates may be singular or "
+        "jump there, or the run may span too many oscillations: try a shorter run or more points."
+    )

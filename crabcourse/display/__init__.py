@@ -1,0 +1,1 @@
+"""Figures, explorers and exercise widgets: these draw results and compute none."""

@@ -1,0 +1,1 @@
+"""The sources, one subpackage for each part: models, data, claims and exercises."""
