@@ -7,7 +7,7 @@ Euler's number, and ``lambda`` is not a keyword.
 import ast
 import operator
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -181,12 +181,19 @@ def equivalent(first: Formula, second: Formula, rtol: float = 1e-9) -> bool:
     """Test whether two formulas agree at 40 seeded, positive values of their symbols.
 
     Sampling accepts every algebraic form and, unlike ``simplify``, always ends quickly.
-    Points at which neither formula is real are passed over.
+    Only points at which both formulas are real are compared.
     """
-    pair: Sequence[sp.Expr] = parse(first), parse(second)
+    pair = parse(first), parse(second)
     names = symbol_names(*pair)
-    points = np.exp(np.random.default_rng(0).uniform(-1.5, 1.5, (len(names), 40)))
+    points = np.exp(np.random.default_rng(0).uniform(-2, 2, (len(names), 40)))
     with np.errstate(all="ignore"):
-        a, b = compile_function(names, pair, vectorized=True)(*points)
-    defined = np.isfinite(a) | np.isfinite(b)
-    return bool(defined.any() and np.allclose(a[defined], b[defined], rtol=rtol, atol=1e-11))
+        a, b = compile_function(names, pair, vectorized=True)(*points).reshape(2, -1)
+        defined = np.isfinite(a) & np.isfinite(b)
+        apart = defined & ~np.isclose(a, b, rtol=rtol, atol=1e-14)
+    # A long formula can lose its digits to cancellation, so a mismatch is checked precisely.
+    for point in points.T[: len(a)][apart]:
+        exact = {sp.Symbol(name): sp.Float(x, 60) for name, x in zip(names, point, strict=True)}
+        x, y = (complex(e.xreplace(exact)) for e in pair)
+        if abs(x - y) > rtol * abs(y) + 1e-14:
+            return False
+    return bool(defined.any()) or pair[0] == pair[1]

@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import sympy as sp
 from scipy.integrate import ODEintWarning, odeint, simpson
 
 from .errors import SolverError, positive, require_known
@@ -53,19 +53,21 @@ class Trajectory:
         return f"Solution from t = {self.t[0]:g} to {self.t[-1]:g}, ending at {end}"
 
 
-def _default_atol(model: "Model", start: np.ndarray, rtol: float) -> np.ndarray:
-    """Choose absolute tolerances that do not depend on the units.
+def _default_atols(model: "Model", start: np.ndarray, t: float, rtol: float) -> list[np.ndarray]:
+    """Choose absolute tolerances that do not depend on the units, in the order to try them.
 
-    A variable whose rate vanishes with it (a population without immigration) never crosses
-    zero, so it is held to relative accuracy however rare it becomes.
+    Populations cannot cross zero, and one that crashes may later recover from almost nothing.
+    So, where no rate points out of the positive region, errors are relative at any size.
     """
-    if "never zero" not in model._compiled:
-        model._compiled["never zero"] = np.array(
-            [e.xreplace({sp.Symbol(v): 0}) == 0 for v, e in model.equations.items()]
-        )
     size = np.abs(start)
     size = np.where(size > 0, size, size[size > 0].min(initial=1.0))
-    return np.where(model._compiled["never zero"], 1e-100, 0.01 * rtol * np.minimum(size, 1.0))
+    ordinary = 0.01 * rtol * np.minimum(size, 1.0)
+    rates, values = model.function(), model.params.values()
+    with suppress(ArithmeticError, ValueError, TypeError):
+        faces = (size * (1 - np.eye(len(size)))).tolist()
+        if start.min() >= 0 and all(rates(t, *x, *values)[i] >= 0 for i, x in enumerate(faces)):
+            return [np.where(start > 0, 1e-100, ordinary), ordinary]
+    return [ordinary]
 
 
 def simulate(
@@ -84,7 +86,9 @@ def simulate(
         raise ValueError("times must be a list of finite numbers in order, from t_start on.")
     if positive(rtol, "rtol") < 1e-13:
         raise ValueError("rtol cannot be below 1e-13, the limit of floating-point arithmetic.")
-    tolerance = _default_atol(model, start, rtol) if atol is None else positive(atol, "atol")
+    atols = (
+        _default_atols(model, start, t_start, rtol) if atol is None else [positive(atol, "atol")]
+    )
     model.rates(start, t_start)  # raises a clear error if the start is outside the model's domain
     rates, values = model.function(), tuple(model.params.values())
     reached = [t_start, start.tolist()]
@@ -97,7 +101,9 @@ def simulate(
             reached[:] = t, y.tolist()
         return fast(y, t)
 
-    def attempt(function: Callable[[np.ndarray, float], list[float]]) -> np.ndarray | str:
+    def attempt(
+        function: Callable[[np.ndarray, float], list[float]], tolerance: Any
+    ) -> np.ndarray | str:
         # A long step could jump over a pulse in time without noticing it.
         longest = 0.0 if model.autonomous else abs(grid[-1] - t_start) / max(1000, times.size)
         limits = {"hmax": longest, "mxstep": max(20_000, 5_000_000 // times.size)}
@@ -110,11 +116,11 @@ def simulate(
                 return kinds.get(type(error), "undefined")
         return y if np.isfinite(y).all() else "undefined"
 
-    y = attempt(fast)
-    if isinstance(y, str):
-        attempt(watched)  # only a failed run pays for the bookkeeping
-        raise SolverError(_diagnose(model, start, y, *reached))
-    return Trajectory(model, times, np.ascontiguousarray(y[1:].T))
+    for tolerance in atols:
+        if not isinstance(y := attempt(fast, tolerance), str):
+            return Trajectory(model, times, np.ascontiguousarray(y[1:].T))
+    failure = str(attempt(watched, tolerance))  # only a failed run pays for the bookkeeping
+    raise SolverError(_diagnose(model, start, failure, *reached))
 
 
 def _diagnose(model: "Model", start: np.ndarray, failure: str, *reached: object) -> str:

@@ -1,0 +1,73 @@
+"""Show a finished figure with its legend, caption and alt text."""
+
+import math
+from html import escape
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from PIL import Image
+
+from .markup import data_url
+
+
+def labelled(figure: Figure) -> dict[str, Any]:
+    """Return one artist for each distinct label, from the panels that have no legend."""
+    found: dict[str, Any] = {}
+    for ax in figure.axes:
+        if ax.get_legend() is None:
+            for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+                found.setdefault(label, handle)
+    return found
+
+
+def add_legend(figure: Figure, entries: dict[str, Any]) -> Legend:
+    """Put one legend above all the panels, where it cannot hide any data."""
+    labels = list(entries)
+    room = 13 * figure.get_figwidth()  # characters across the figure
+
+    def width(columns: int) -> int:
+        return sum(max(map(len, part)) + 6 for part in np.array_split(labels, columns))
+
+    columns = max(n for n in range(1, len(labels) + 1) if n == 1 or width(n) <= room)
+    columns = math.ceil(len(labels) / math.ceil(len(labels) / columns))  # even out the rows
+    where: Any = "outside upper center"
+    return figure.legend(entries.values(), labels, loc=where, ncols=columns, columnspacing=1.4)
+
+
+def snapshot(canvas: FigureCanvasAgg) -> Image.Image:
+    """Copy what is on a canvas."""
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def show(figure: Figure, alt: str, caption: str = "") -> None:
+    """Display a figure and close it.
+
+    Parameters
+    ----------
+    figure
+        Its labelled lines get one shared legend.
+    alt
+        What the figure shows, for a reader who cannot see it.
+    caption
+        Plain text to print below it.
+    """
+    from IPython.display import display
+    from matplotlib import pyplot
+
+    pyplot.close(figure)
+    if not figure.legends and (entries := labelled(figure)):
+        figure.set_layout_engine("constrained")
+        add_legend(figure, entries)
+    width = round(100 * figure.get_figwidth())
+    figure.set_dpi(160)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    html = (
+        f'<figure class="cc-figure" style="margin:0"><img src="{data_url(snapshot(canvas), 256)}" '
+        f'alt="{escape(alt)}" width="{width}" style="max-width:100%;height:auto">'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    )
+    display({"text/html": html, "text/plain": f"Figure: {alt}"}, raw=True)

@@ -1,0 +1,67 @@
+"""HTML fragments shared by the live widgets and the static book. All text is escaped here."""
+
+import base64
+import io
+import os
+import struct
+import zlib
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+from PIL import Image
+
+#: Set by the book's Sphinx extension to "full" or "student", and inherited by its kernels.
+EDITION_VARIABLE = "CRABCOURSE_EDITION"
+
+_TONES = {"good": "0,158,115", "bad": "213,94,0", "info": "0,114,178", "plain": "140,140,140"}
+
+
+def edition() -> str:
+    """Return the edition being built, or "" outside a build."""
+    return os.environ.get(EDITION_VARIABLE, "")
+
+
+def box(tone: str, heading: str, *lines: str) -> str:
+    """Return a tinted box of text. The tint is translucent, so it suits either theme."""
+    rgb = _TONES[tone]
+    style = (
+        f"border-left:4px solid rgb({rgb});background:rgba({rgb},.1);padding:.45em .8em;"
+        "margin:.4em 0;line-height:1.45;white-space:pre-wrap;overflow-wrap:anywhere"
+    )
+    body = escape("\n".join(filter(None, lines)))
+    return f'<div class="cc-box" style="{style}"><strong>{escape(heading)}</strong> {body}</div>'
+
+
+def hint_list(hints: Sequence[str]) -> str:
+    """Return hints that open one at a time, without a kernel."""
+    return "".join(
+        f'<details class="cc-hint"><summary>Hint {i}</summary><p>{escape(hint)}</p></details>'
+        for i, hint in enumerate(hints, 1)
+    )
+
+
+def png(image: Image.Image) -> bytes:
+    """Encode an RGB image quickly.
+
+    Pillow tries five filters on every row, which takes half of a whole redraw. Line drawings
+    compress well with none.
+    """
+
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    rows = np.pad(np.asarray(image).reshape(image.height, -1), ((0, 0), (1, 0)))
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", *image.size, 8, 2, 0, 0, 0))
+    pixels = chunk(b"IDAT", zlib.compress(rows.tobytes(), 1))
+    return b"\x89PNG\r\n\x1a\n" + header + pixels + chunk(b"IEND", b"")
+
+
+def data_url(image: Image.Image, colors: int) -> str:
+    """Encode an image compactly, with a palette of that many `colors`, for an ``img`` tag."""
+    buffer = io.BytesIO()
+    image = image.quantize(colors, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    image.save(buffer, "png", compress_level=7)
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

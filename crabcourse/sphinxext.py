@@ -1,0 +1,78 @@
+"""The book's Sphinx extension: static explorers, folded solutions and launch buttons."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from .analysis.progress import QUIET_VARIABLE
+from .display.markup import EDITION_VARIABLE
+
+_FORGE = re.compile(
+    r"(?:https?://|ssh://)?(?:[^@/]+@)?(github\.com|gitlab\.com)[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
+
+
+def public_repository(remote: str) -> str:
+    """Return the web address of a GitHub or GitLab remote, without credentials; else ""."""
+    match = _FORGE.fullmatch(remote.strip())
+    return f"https://{match[1]}/{match[2]}" if match else ""
+
+
+def _git(folder: Path, *arguments: str) -> str:
+    try:
+        command = ["git", "-C", str(folder), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+
+
+def _configure(app: Any, config: Any) -> None:
+    folder, options = Path(app.srcdir), config.html_theme_options
+    # A book that merely sits inside some other checkout does not belong to that repository.
+    own = (folder / ".git").exists()
+    remote = _git(folder, "remote", "get-url", "origin") if own else ""
+    url = options.get("repository_url") or public_repository(remote)
+    branch = options.get("repository_branch") or (own and _git(folder, "branch", "--show-current"))
+    options.update(repository_url=url, repository_branch=branch or "main")
+    options["use_repository_button"] = bool(url)
+    if not url:
+        options["launch_buttons"] = {}
+    os.environ[EDITION_VARIABLE] = "full" if config.crabcourse_solutions else "student"
+    os.environ[QUIET_VARIABLE] = "1"
+    # The kernels must import the package beside the book, which an instructor may have edited.
+    paths = [str(folder), os.environ.get("PYTHONPATH", "")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+
+
+def _fold_solutions(app: Any, docname: str, source: list[str]) -> None:
+    """Show each solution's code inside its folded prose; the cell itself still runs, unseen."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    for prose, cell in zip(notebook["cells"], notebook["cells"][1:], strict=False):
+        text, tags = "".join(prose["source"]).rstrip(), cell["metadata"].get("tags", [])
+        if cell["cell_type"] == "code" and "solution" in tags and text.endswith("</details>"):
+            code = "".join(cell["source"]).partition("\n")[2]
+            if not re.fullmatch(r'(?s)ex\.\w+\.verify\(\s*"+[^"]*"+\s*\)\s*', code):
+                prose["source"] = (
+                    f"{text.removesuffix('</details>')}```python\n{code}\n```\n\n</details>"
+                )
+            tags[:] = ["solution", "remove-cell"]
+    source[0] = json.dumps(notebook)
+
+
+def _everything_is_outdated(app: Any, env: Any, *changes: Any) -> set[str]:
+    """Sphinx cannot see that a page depends on the package or its data, so redo every page."""
+    return env.found_docs
+
+
+def setup(app: Any) -> dict[str, Any]:
+    """Register the extension."""
+    app.add_config_value("crabcourse_solutions", True, "env")
+    app.connect("config-inited", _configure, priority=100)
+    app.connect("source-read", _fold_solutions)
+    app.connect("env-get-outdated", _everything_is_outdated)
+    return {"parallel_read_safe": True}
