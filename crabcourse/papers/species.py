@@ -1,0 +1,7 @@
+"""One colour for each species, throughout the book."""
+
+from ..display.style import BLUE, GREEN, ORANGE, PURPLE, RED, SKY
+
+FOOD_FISH, SELACHIANS = BLUE, RED
+BIVALVES, JUVENILE_CRABS, ADULT_CRABS = GREEN, ORANGE, RED
+ADULT_MUSSELS, JUVENILE_MUSSELS, EPIBIONT = BLUE, SKY, PURPLE

@@ -1,0 +1,1 @@
+"""Part I: Volterra's model and D'Ancona's selachian data."""
