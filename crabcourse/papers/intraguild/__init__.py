@@ -1,0 +1,1 @@
+"""Part II: the blue crab intraguild models of Becker's poster and thesis."""
