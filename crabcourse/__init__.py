@@ -1,14 +1,44 @@
 """Helpers for the crabcourse book: a few verbs that work on any system of ODEs."""
 
+from .analysis.continuation import ContinuationError, bifurcation_diagram, continue_equilibrium
+from .analysis.control import ControlProblem
+from .analysis.cycles import limit_cycle
 from .analysis.equilibria import IncompleteSearchWarning
 from .analysis.errors import SolverError
 from .analysis.expressions import equivalent, parse
 from .analysis.model import Model
+from .analysis.optimizers import ConvergenceError
+from .analysis.regimes import regime_map
+from .display.bifurcations import plot_bifurcation, plot_envelope, plot_regimes
+from .display.explorer import Explorer, explore
+from .display.figures import show
+from .display.plots import plot_equilibria, plot_phase_plane, plot_time_series
+from .display.sliders import Options, Slider
+from .display.style import use_style
 
 __all__ = [
+    "ContinuationError",
+    "ControlProblem",
+    "ConvergenceError",
+    "Explorer",
     "IncompleteSearchWarning",
     "Model",
+    "Options",
+    "Slider",
     "SolverError",
+    "bifurcation_diagram",
+    "continue_equilibrium",
     "equivalent",
+    "explore",
+    "limit_cycle",
     "parse",
+    "plot_bifurcation",
+    "plot_envelope",
+    "plot_equilibria",
+    "plot_phase_plane",
+    "plot_regimes",
+    "plot_time_series",
+    "regime_map",
+    "show",
+    "use_style",
 ]

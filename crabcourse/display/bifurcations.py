@@ -1,0 +1,83 @@
+"""Draw bifurcation diagrams, in one parameter and in two."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+
+from ..analysis.branches import Branch, Diagram
+from ..analysis.cycles import Cycle
+from ..analysis.regimes import REGIMES, RegimeMap
+from .plots import color_of, finish, new_axes
+from .style import INK
+
+_LINES = {"stable": "-", "unstable": "--", "neutral": ":"}
+_MARKS = {"branch": ("s", "Branch point"), "fold": ("^", "Fold"), "hopf": ("D", "Hopf point")}
+
+
+def plot_bifurcation(
+    result: Branch | Diagram, variable: str | None = None, ax: Axes | None = None, color: str = ""
+) -> Axes:
+    """Plot a variable against the parameter: solid where stable, dashed where unstable.
+
+    Each kind of special point has its own marker, named in the legend.
+    """
+    own, ax = ax is None, ax or new_axes()
+    branches = result.branches if isinstance(result, Diagram) else [result]
+    model = branches[0].model
+    variable = variable or model.variables[0]
+    color = color or color_of(model, variable)
+    for stability, line in _LINES.items():
+        parts = [(b, part) for b in branches for kind, part in b.segments() if kind == stability]
+        for branch, part in parts:
+            x, y = branch.values[part], branch[variable][part]
+            if stability == "stable":
+                ax.plot(x, y, color=color, lw=2.2, zorder=2.5)
+            else:  # opaque gaps, or two dashed curves on top of each other would look solid
+                ax.plot(x, y, line, color=color, lw=1.3, gapcolor="white")
+        if parts:
+            ax.plot([], [], line, color=INK, lw=1.4, label=stability.title())
+    for kind, (marker, label) in _MARKS.items():
+        if points := [
+            (p.value, p.state[variable]) for p in result.special_points if p.kind == kind
+        ]:
+            look: dict[str, Any] = {"mfc": "white", "mec": INK, "ms": 6, "zorder": 5}
+            ax.plot(*np.transpose(points), marker, label=label, **look)
+    ax.set(xlabel=model.label(branches[0].parameter), ylabel=model.label(variable))
+    return finish(ax, own)
+
+
+def plot_envelope(cycles: Mapping[float, Cycle], variable: str, ax: Axes | None = None) -> Axes:
+    """Mark the highest and lowest value of a variable on each cycle, against its parameter value.
+
+    Stable cycles are filled dots, unstable ones open, and any that did not converge are crosses.
+    """
+    own, ax = ax is None, ax or new_axes()
+    groups: dict[str, list[tuple[float, float]]] = {}
+    for value, cycle in cycles.items():
+        kind = "Stable cycle" if cycle.stable else "Unstable cycle"
+        extremes = [(value, extreme) for extreme in cycle.envelope[variable]]
+        groups.setdefault(kind if cycle.converged else "Not converged", []).extend(extremes)
+    for label, points in groups.items():
+        marker, fill = (
+            "x" if label == "Not converged" else "o",
+            (INK if label == "Stable cycle" else "white"),
+        )
+        ax.plot(*np.transpose(points), marker, color=INK, mfc=fill, ms=3, label=label)
+    return finish(ax, own)
+
+
+def plot_regimes(regimes: RegimeMap, ax: Axes | None = None) -> Axes:
+    """Shade a two-parameter map, with a line along each border."""
+    own, ax = ax is None, ax or new_axes()
+    (x_name, x), (y_name, y) = regimes.axes.items()
+    shades = ["#E8E8E8", "#A9D6F0", "#F5C567"]
+    labels = ["No coexistence", "Stable coexistence", "Unstable coexistence"]
+    ax.pcolormesh(x, y, regimes.codes, cmap=ListedColormap(shades), vmin=0, vmax=len(REGIMES) - 1)
+    for code in np.unique(regimes.codes):
+        ax.contour(x, y, regimes.codes == code, levels=[0.5], colors=INK, linewidths=0.5)
+        ax.fill([], [], color=shades[code], label=labels[code])
+    ax.set(xlabel=regimes.model.label(x_name), ylabel=regimes.model.label(y_name))
+    return finish(ax, own)

@@ -1,0 +1,196 @@
+"""Claims about Hopf bifurcations and cycles: Sections 4 and 6, A.4 and A.7."""
+
+from functools import cache
+
+from ...analysis.branches import SpecialPoint
+from ...analysis.continuation import continue_equilibrium
+from ...analysis.cycles import Cycle, limit_cycle
+from ...analysis.expressions import parse
+from ...analysis.model import Model
+from ...ledger import Finding, Ledger
+from . import models as m
+from .theorems import hopf_fecundities, hopf_polynomial
+
+LEDGER = Ledger(source="Lyu et al.")
+add = LEDGER.add
+_OUR_SET = "d₁ = 0.2, e₁ = 0.9, h₁ = 2, b = 1 and δ₁ = 0.2"
+
+
+def _points(model: Model, parameter: str, kind: str) -> list[SpecialPoint]:
+    """Follow coexistence from a tenth of a parameter's value to ten times it."""
+    start = [*m.coexistence_at(model, True), 0.6][: len(model.variables)]
+    bounds = model.params[parameter] / 10, model.params[parameter] * 10
+    branch = continue_equilibrium(model, start, parameter, bounds, nonnegative=True)
+    return [point for point in branch.special_points if point.kind == kind]
+
+
+@cache
+def _variable(parameter: str, kind: str = "hopf") -> list[SpecialPoint]:
+    return _points(m.VARIABLE_CAPACITY, parameter, kind)
+
+
+@cache
+def _cycle() -> Cycle:
+    return limit_cycle(m.VARIABLE_CAPACITY, [5, 3, 4, 0.6])
+
+
+@add(
+    7,
+    "Theorem 4.1",
+    "a Hopf bifurcation in a, without the epibiont",
+    "exists whenever (3.20) holds",
+    note=(
+        "Liu's function is a quadratic in a that need not have a root there. It has one whenever"
+        " bh₁ > e₁ − d₁h₁, so cycles are possible, as the paper concludes."
+    ),
+)
+def theorem_4_1() -> Finding:
+    """Solve for every Hopf point at the paper's three parameter sets."""
+    counts = [len(hopf_fecundities(v)) for v in (m.FIGURE_2, m.SET_5_32, m.FIGURE_10)]
+    return Finding(
+        all(counts), f"the sets of Figures 2, 9 and 10 have {counts} Hopf points, over all a"
+    )
+
+
+@add(
+    7,
+    "(A.41)-(A.43)",
+    "the critical fecundity",
+    "a* = f₁/f₂, where Liu's function is decreasing",
+    assumed=f"{_OUR_SET}; and that the open bracket in f₁ closes before M_A⁶",
+    note="It is an equation for a* and not a formula, because C* on its right depends on a.",
+)
+def critical_fecundity() -> Finding:
+    """Evaluate the printed quotient at a Hopf point found independently."""
+    f_1 = (
+        "4*b*D^2*h^5*M^7 + (2*b^2*D*h^5 + 20*b*D^2*h^4)*M^6 + (10*b^2*D*h^4 + 40*b*D^2*h^3)*M^5"
+        " + (4*C*b*D*h^3 + 20*b^2*D*h^3 + 2*C*D*e_1*h^2 + 40*b*D^2*h^2)*M^4"
+        " + (C*b^2*h^3 + 12*C*b*D*h^2 + 20*b^2*D*h^2 + 4*C*D*e_1*h + 20*b*D^2*h)*M^3"
+        " + (3*C*b^2*h^2 + 12*C*b*D*h + 10*b^2*D*h + 2*C*D*e_1 + 4*b*D^2)*M^2"
+        " + (C^2*b*h + 3*C*b^2*h + C^2*e_1 + 4*C*b*D + 2*b^2*D)*M + C^2*b + C*b^2"
+    )
+    f_2 = "b*(M*h + 1)^3*(2*M^3*D*h^2 + b*M^2*h^2 + 4*M^2*D*h + 2*b*M*h + 2*M*D + C + b)"
+    (a,) = hopf_fecundities(m.FIGURE_3)
+    values = m.FIGURE_3 | {"a": a}
+    crabs, adults, _ = m.coexistence_at(m.CLEAN.with_params(values), False)
+    short = {"C": crabs, "M": adults, "D": values["delta_1"], "h": values["h_1"]}
+    quotient = float(parse(f"({f_1})/({f_2})").subs(values | short))
+    slope = float(hopf_polynomial().diff().as_expr().subs(values))
+    return Finding(
+        abs(quotient - a) < 1e-9 and slope < 0,
+        f"f₁/f₂ = {quotient:.6f} at a* = {a:.6f}, with slope {slope:.3f}",
+    )
+
+
+@add(
+    7,
+    "Figure 3",
+    "the model without the epibiont",
+    "is stable at a = 0.235, and cycles beyond a Hopf point",
+    missing="every parameter but a",
+    assumed=_OUR_SET,
+    note="We chose these to show the same behaviour, so the agreement is no test.",
+)
+def figure_3() -> Finding:
+    """Locate the Hopf point for our own set."""
+    (a,) = hopf_fecundities(m.FIGURE_3)
+    return Finding(a > 0.235, f"the Hopf point is at a = {a:.4f}")
+
+
+@add(
+    7,
+    "Section 6",
+    "a Hopf bifurcation at e = K (a conjecture from simulations)",
+    "is not possible",
+    note=(
+        "The set (A.59) has one with K constant, so the cycles of A.7 do not need a variable"
+        " capacity."
+    ),
+)
+def no_hopf_when_fouled() -> Finding:
+    """Continue the constant-capacity model at the paper's set (A.59)."""
+    values = {k: v for k, v in m.SET_A_59.items() if k != "b_1"}
+    found = _points(m.FOULED.with_params(values), "a", "hopf")
+    return Finding(not found, "Hopf point at a = " + ", ".join(f"{p.value:.5f}" for p in found))
+
+
+@add(7, "Figures A.1 and A.2", "the set (A.59)", "has a stable limit cycle")
+def stable_cycle() -> Finding:
+    """Find the cycle by shooting, and its Floquet multipliers."""
+    cycle = _cycle()
+    return Finding(
+        cycle.stable,
+        f"period {cycle.period:.2f}, largest multiplier {abs(cycle.multipliers).max():.3f}",
+    )
+
+
+@add(
+    7,
+    "below (A.58)",
+    "the range of the epibiont",
+    "0 ≤ e ≤ K",
+    note="When K falls faster than e can follow, the attack rate u₁ turns slightly negative.",
+)
+def epibiont_range() -> Finding:
+    """Measure e/K round the cycle."""
+    highest = _cycle().orbit.evaluate("e/(k_1*M_A + k_2)").max()
+    return Finding(highest <= 1, f"e/K reaches {highest:.3f} on the cycle")
+
+
+@add(7, "Figure A.3(a)", "the Hopf points in d₁", "0.3567, 0.444")
+def hopf_in_d_1() -> list[float]:
+    """Continue in the crab's death rate."""
+    return [point.value for point in _variable("d_1")]
+
+
+@add(7, "Figure A.3(b)", "the Hopf point in a", "3.386")
+def hopf_in_a() -> float:
+    """Continue in the fecundity, and take the first Hopf point."""
+    return _variable("a")[0].value
+
+
+@add(7, "Figure A.3(b)", "the fecundity below which crabs are lost", "1.265")
+def crab_threshold() -> list[float]:
+    """Continue down to the branch point."""
+    return [point.value for point in _variable("a", "branch")]
+
+
+@add(7, "A.7", "all three Hopf bifurcations", "are supercritical")
+def supercritical() -> Finding:
+    """Find the sign of each first Lyapunov coefficient."""
+    values = [point.lyapunov or 0 for point in _variable("d_1") + _variable("a")[:1]]
+    return Finding(
+        max(values) < 0, "Lyapunov coefficients " + ", ".join(f"{x:.4f}" for x in values)
+    )
+
+
+@add(
+    7,
+    "A.7",
+    "beyond the second Hopf point in d₁",
+    "coexistence is stable, and then the crabs die out",
+)
+def beyond_second_hopf() -> Finding:
+    """Classify coexistence between that point and the branch point."""
+    hopf, (end,) = _variable("d_1")[-1], _variable("d_1", "branch")
+    middle = m.VARIABLE_CAPACITY.with_params(d_1=(hopf.value + end.value) / 2).equilibria()[-1]
+    text = f"{middle.stability} midway to d₁ = {end.value:.4f}, where C = {end.state['C']:g}"
+    return Finding(middle.interior and middle.stability == "stable" and not end.state["C"], text)
+
+
+@add(
+    7,
+    "A.7",
+    "a Hopf point",
+    "can be found for each of the 11 parameters",
+    missing="the ranges searched, and the values held fixed",
+    assumed="the set (A.59), with one parameter varied from a tenth to ten times its value",
+    note="The epibiont's own parameters have too little effect to stop the cycle.",
+)
+def hopf_everywhere() -> Finding:
+    """Continue in every parameter in turn."""
+    without = [name for name in m.VARIABLE_CAPACITY.params if not _variable(name)]
+    total = len(m.VARIABLE_CAPACITY.params)
+    return Finding(
+        not without, f"found for {total - len(without)} of {total}; none for {', '.join(without)}"
+    )
