@@ -65,7 +65,11 @@ class Branch:
         first = 0
         for i, stability in enumerate(steps, 1):
             if i == len(steps) or steps[i] != stability:
-                yield stability, slice(first, i + 1)
+                part = slice(first, i + 1)
+                # A few points right beside a bifurcation are neutral only to rounding error.
+                reach = np.ptp(self.points[part], axis=0) > 1e-3 * np.ptp(self.points, axis=0)
+                if stability != "neutral" or reach.any():
+                    yield stability, part
                 first = i
 
     def __repr__(self) -> str:

@@ -104,7 +104,7 @@ class ControlProblem:
         return {v: -derivative(self.hamiltonian, v) for v in self.model.variables}
 
     def compiled(self, what: str) -> Callable[..., Any]:
-        """Return a function of time, state, payoff so far, controls and constants, for the solvers."""
+        """Return a function of time, state, payoff so far, controls and constants."""
         if what not in self._functions:
             states, rates = self.model.variables, [*self.model.equations.values(), self.payoff]
             names = ("t", *states, "payoff so far", *self.controls, *self._fixed)

@@ -8,14 +8,14 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
 
 from .errors import finite, suggest
 
-Formula = str | float | sp.Expr
+Formula: TypeAlias = str | float | sp.Expr
 
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt, "sin": sp.sin, "cos": sp.cos,
@@ -47,8 +47,8 @@ def _syntax_tree(text: str) -> ast.expr:
                 raise ValueError(advice + suggest(before, FUNCTIONS))
             raise ValueError(advice + ("...)." if token == "(" else "."))
         elif sign and token not in ("+", "-", "*", "/", "**", "(", ")", ","):
-            advice = {"=": " Give only the right-hand side.", "[": " Use round brackets."}
-            raise ValueError(f"The character {sign!r} is not allowed.{advice.get(sign, '')}")
+            hints = {"=": " Give only the right-hand side.", "[": " Use round brackets."}
+            raise ValueError(f"The character {sign!r} is not allowed.{hints.get(sign, '')}")
         depth += (token == "(") - (token == ")")
         if depth < 0:
             raise ValueError("Unbalanced brackets: a ')' has no '(' before it.")

@@ -62,7 +62,7 @@ def sweep(grid: Transcription, run: Rollout, iterations: int, history: list[Iter
 
 
 def _damped(grid: Transcription, run: Rollout, change: np.ndarray, slope: float) -> Rollout:
-    """Shorten a step, aiming at the top of a parabola, until it gains a fair share of its promise."""
+    """Shorten a step, aiming at the top of a parabola, until it gains enough."""
     weight = 1.0
     for _ in range(25):
         trial = grid.forward(run.u + weight * change)

@@ -48,7 +48,7 @@ def _stable(jacobians: np.ndarray) -> np.ndarray:
     upper, lower, stable = coefficients[::2], coefficients[1::2], one > 0
     while lower:
         stable &= lower[0] > 0
-        below = zip(upper[1:], [*lower[1:], 0], strict=False)
+        below = zip(upper[1:], [*lower[1:], 0 * one], strict=False)
         upper, lower = lower, [a - upper[0] / lower[0] * b for a, b in below]
     return stable
 

@@ -182,7 +182,7 @@ class Walk:
             return Event(s, KINDS[k], z, da + s * (db - da), curve.scale)
 
         on_bound = (b.tests == 0) & (a.tests != 0) & (b.z[-1] in self.bounds)
-        events = [locate(k) for k in np.flatnonzero((signs * b.tests < 0) | on_bound)]
+        events = [locate(int(k)) for k in np.flatnonzero((signs * b.tests < 0) | on_bound)]
         last, stop = 1.0, b.z
         along = (first - a.z) / curve.scale @ a.tangent / ((b.z - a.z) / curve.scale @ a.tangent)
         if len(self.path) > 5 and 0 < along <= 1:

@@ -111,7 +111,7 @@ class Transcription:
     def maximise(
         self, run: Rollout, adjoint: np.ndarray, gradient: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        """Return the controls that maximise H on each interval, and the relative gain in its integral."""
+        """Return the controls that maximise H on each interval, and the relative gain in H."""
         t, x, weights = ((a[..., 1:] + a[..., :-1]) / 2 for a in (self.t, run.x, adjoint))
         weights = np.vstack([weights, np.ones_like(t)])
         # Tilt H by the O(h^2) that gives it the exact slope, so that both methods share one answer.

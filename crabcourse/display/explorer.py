@@ -176,21 +176,24 @@ def explore(
         if isinstance(spec, Sequence) and len(spec) == 2:
             spec = Slider(label, spec[0], spec[1], current[name])
         made[name] = spec
-    planar = len(start) == 2
+    planar, view = len(start) == 2, np.zeros(2)
 
     def draw(axes: Any, **values: float) -> str:
         changed = model.with_params({k: v for k, v in values.items() if k not in start})
         run = changed.simulate({k: values.get(k, v) for k, v in start.items()}, t_end, rtol=1e-8)
 
-        def limits(y: np.ndarray) -> tuple[float, float]:
-            return -headroom(-y.min()) if y.min() < -1e-6 * abs(y).max() else 0, headroom(y.max())
-
+        extent = np.maximum([-run.y.min(), run.y.max()], 0)
+        extent[extent < 1e-6 * extent.max()] = 0
+        # The view changes only when the curves outgrow it or get lost in it.
+        if (extent > view).any() or extent.max() <= 0.15 * view.max():
+            view[:] = [headroom(extent[0]) * (extent[0] > 0), headroom(extent[1])]
+        limits = -view[0], view[1]
         ax = plot_time_series(run, axes[0] if planar else axes)
-        ax.set(xlim=(0, t_end), ylim=limits(run.y))
+        ax.set(xlim=(0, t_end), ylim=limits)
         if planar:
             axes[1].plot(*run.y, color=INK, marker="o", markevery=[0], lw=1.2)
             x, y = map(model.label, model.variables)
-            axes[1].set(xlim=limits(run.y), ylim=limits(run.y), xlabel=x, ylabel=y)
+            axes[1].set(xlim=limits, ylim=limits, xlabel=x, ylabel=y)
         return "At the end: " + ", ".join(f"{k} = {v:.4g}" for k, v in run.final.items()) + "."
 
     options.setdefault("alt", f"{', '.join(map(model.label, start))} against time.")

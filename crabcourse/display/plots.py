@@ -54,7 +54,8 @@ def plot_time_series(
     names = [variables] if isinstance(variables, str) else variables or model.variables
     for name in names:
         color = color_of(model, name)
-        ax.plot(run.t, run[name], **{"color": color, "label": model.label(name)} | style)
+        look: dict[str, Any] = {"color": color, "label": model.label(name)} | style
+        ax.plot(run.t, run[name], **look)
         if equilibrium:
             ax.plot(run.t[[0, -1]], [equilibrium[name]] * 2, ":", color=color, lw=1.3)
     shared = model.label(names[0]) if len(names) == 1 else "Population"
@@ -119,7 +120,9 @@ def plot_phase_plane(
         # The grid starts just outside the view, so that a nullcline along an axis shows.
         grid, rates = field(np.append([-1e-9, 1e-9], np.linspace(0, 1, 120)[1:] ** 1.5))
         for name, rate in zip(model.variables, rates, strict=True):
-            lines: Any = contour_generator(*grid, rate, line_type="ChunkCombinedNan").lines(0)
+            lines: Any = contour_generator(
+                grid[0], grid[1], rate, line_type="ChunkCombinedNan"
+            ).lines(0)
             if lines[0][0] is not None:
                 color, label = color_of(model, name), f"{name}-nullcline"
                 ax.plot(*lines[0][0].T, "-.", color=color, lw=1.4, label=label, zorder=3)
