@@ -6,6 +6,7 @@ from .analysis.cycles import limit_cycle
 from .analysis.equilibria import IncompleteSearchWarning
 from .analysis.errors import SolverError
 from .analysis.expressions import equivalent, parse
+from .analysis.fitting import compare_fits, fit_curve
 from .analysis.model import Model
 from .analysis.optimizers import ConvergenceError
 from .analysis.regimes import regime_map
@@ -15,6 +16,8 @@ from .display.figures import show
 from .display.plots import plot_equilibria, plot_phase_plane, plot_time_series
 from .display.sliders import Options, Slider
 from .display.style import use_style
+from .display.upload import TableUpload
+from .tables import read_table
 
 __all__ = [
     "ContinuationError",
@@ -26,10 +29,13 @@ __all__ = [
     "Options",
     "Slider",
     "SolverError",
+    "TableUpload",
     "bifurcation_diagram",
+    "compare_fits",
     "continue_equilibrium",
     "equivalent",
     "explore",
+    "fit_curve",
     "limit_cycle",
     "parse",
     "plot_bifurcation",
@@ -38,6 +44,7 @@ __all__ = [
     "plot_phase_plane",
     "plot_regimes",
     "plot_time_series",
+    "read_table",
     "regime_map",
     "show",
     "use_style",

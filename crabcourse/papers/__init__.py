@@ -4,7 +4,7 @@ import importlib
 
 from ..ledger import Ledger
 
-PARTS = ("volterra", "intraguild", "epibiont")
+PARTS = ("volterra", "intraguild", "epibiont", "bluecrab")
 
 
 def all_claims() -> Ledger:

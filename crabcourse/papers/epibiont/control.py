@@ -115,7 +115,7 @@ def _rule(name: str) -> Callable[..., np.ndarray]:
 
 
 def apply_rule(name: str, run: ControlResult) -> np.ndarray:
-    """Return (5.18) or (5.24) in the middle of each interval. (At the horizon it is 0/0.)"""
+    """Return (5.18) or (5.24) in the middle of each interval, since at the horizon it is 0/0."""
     nodes = np.array([*(run[v] for v in CONTROLLED.variables), *run.adjoints.values()])
     return np.clip(
         _rule(name)(*(nodes[:, 1:] + nodes[:, :-1]) / 2, *CONTROLLED.params.values()), 0, 1

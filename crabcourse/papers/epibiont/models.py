@@ -63,12 +63,23 @@ FORAGING = Model(
     },
     SET_5_32 | {"u_1": 1, "u_2": 0},
     labels={
-        "C": "Crabs C", "M_A": "Adult mussels", "M_J": "Juvenile mussels", "e": "Epibiont e",
-        "t": "Time (days)", "y axis": "Density (model units)", "a": "Fecundity a (per day)",
-        "d_1": "Crab death rate d₁ (per day)", "delta_1": "Mussel competition δ₁",
+        "C": "Crabs C",
+        "M_A": "Adult mussels",
+        "M_J": "Juvenile mussels",
+        "e": "Epibiont e",
+        "t": "Time (days)",
+        "y axis": "Density (model units)",
+        "a": "Fecundity a (per day)",
+        "d_1": "Crab death rate d₁ (per day)",
+        "delta_1": "Mussel competition δ₁",
     },
-    colors={"C": species.ADULT_CRABS, "M_A": species.ADULT_MUSSELS, "M_J": species.JUVENILE_MUSSELS, "e": species.EPIBIONT},
-)  # fmt: skip
+    colors={
+        "C": species.ADULT_CRABS,
+        "M_A": species.ADULT_MUSSELS,
+        "M_J": species.JUVENILE_MUSSELS,
+        "e": species.EPIBIONT,
+    },
+)
 
 #: Equation (2.5).
 RESPONSES = {"u_1": "1 - e/K", "u_2": "e/K", "a": "a*(1 - e/(2*K))"}
@@ -103,7 +114,7 @@ def coexistence(fouled: bool) -> dict[str, sp.Expr]:
 
 
 def coexistence_at(model: Model, fouled: bool) -> np.ndarray:
-    """Evaluate `coexistence` at a model's parameters. Crabs persist only if all three are positive."""
+    """Evaluate `coexistence` at a model's parameters; it is real only if all are positive."""
     function = model.function(coexistence(fouled).values(), vectorized=True)
     with np.errstate(invalid="ignore"):
         return function(0, *[0] * len(model.variables), *model.params.values())
