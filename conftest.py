@@ -1,6 +1,19 @@
+import os
+
 import matplotlib
+import pytest
 from hypothesis import settings
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, max_examples=20, deadline=None, database=None)
 settings.load_profile("seeded")
+# On a slow machine a progress report would appear in output that nbval compares.
+os.environ["CRABCOURSE_QUIET"] = "1"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CRABCOURSE_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Skipping is not allowed: {report.longrepr}"
+    return report

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: book lab
+book: .venv/course-installed
+	$(BIN)/python -m crabcourse build .
+
+lab: .venv/course-installed
+	$(BIN)/python -m jupyterlab notebooks/00_getting_started.ipynb --ServerApp.root_dir=.
+
+.venv/course-installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+# begin checkout
+.PHONY: test lint bench refresh
+test: .venv/test-installed
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/test-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/bench-installed
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+refresh: .venv/test-installed
+	$(BIN)/python -m tests.refresh $(ONLY)
+
+.venv/test-installed .venv/bench-installed: .venv/%-installed: .venv/course-installed
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e ".[$*]"
+	touch $@
+# end checkout

@@ -1,0 +1,48 @@
+"""The ``crabcourse`` command."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+
+from .analysis.progress import progress
+from .course import build, export
+from .papers import all_claims
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="crabcourse", description="A course in mathematical biology."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    command = commands.add_parser("export", help="write the whole course into a new folder")
+    command.add_argument("folder", metavar="DIR")
+    command.add_argument("--no-solutions", action="store_true", help="make the student edition")
+    command = commands.add_parser("build", help="build the HTML book into DIR/_build/html")
+    command.add_argument("folder", metavar="DIR", nargs="?", default=".")
+    command = commands.add_parser("ledger", help="recompute every claim from the sources")
+    command.add_argument("--json", action="store_true", help="print a list of JSON objects")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # the ledger has Greek letters, even in a pipe
+    try:
+        if options.command == "export":
+            print(f"Wrote the course to {export(options.folder, not options.no_solutions)}")
+        elif options.command == "build":
+            print(f"Built {build(options.folder)}")
+        else:
+            ledger = all_claims()
+            records = [claim.record() for claim in progress(ledger, "Recomputing claims")]
+            print(
+                json.dumps(records, indent=1) if options.json else f"{ledger}\n\n{ledger.tally()}"
+            )
+    except (ValueError, OSError) as error:
+        print(f"crabcourse: {error}", file=sys.stderr)
+        return 1
+    return 0
