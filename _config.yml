@@ -40,6 +40,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
+    nb_code_prompt_show: Show the drawing code
+    nb_code_prompt_hide: Hide the drawing code
     nb_execution_show_tb: true
     nb_merge_streams: true
     # The static book needs no widget scripts, which would come from the network.

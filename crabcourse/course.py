@@ -115,10 +115,9 @@ def build(folder: str | os.PathLike[str] = ".") -> Path:
         errors="replace",
     )
     if result.returncode:
-        print(
-            result.stderr.split('Traceback (most recent call last):\n  File "<string>"')[0],
-            file=sys.stderr,
-        )
+        # Each kernel logs a notice, and Jupyter Book ends with its own traceback: both are noise.
+        noise = r'\[IPKernelApp\].*\n|Traceback .*\n  File "<string>"(?s:.*)'
+        print(re.sub(noise, "", result.stderr), file=sys.stderr)
         raise ValueError(
             "\n  ".join(["The build failed; the details are above.", *failures(result.stderr)])
         )

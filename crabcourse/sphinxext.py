@@ -69,10 +69,17 @@ def _everything_is_outdated(app: Any, env: Any, *changes: Any) -> set[str]:
     return env.found_docs
 
 
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Jupyter Book adds this unused script twice, which raises an error on every page."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
+
+
 def setup(app: Any) -> dict[str, Any]:
     """Register the extension."""
     app.add_config_value("crabcourse_solutions", True, "env")
     app.connect("config-inited", _configure, priority=100)
     app.connect("source-read", _fold_solutions)
     app.connect("env-get-outdated", _everything_is_outdated)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -111,7 +111,7 @@ class _Problem:
             self.model,
             self.parameter,
             np.array([point for point, _ in path]),
-            ["neutral" if e is None else classify(e, 1e-12 * np.abs(e).max()) for _, e in path],
+            ["neutral" if e is None else classify(e, 1e-12 * abs(e).max()) for _, e in path],
             self._special(found),
             (behind.end, ahead.end),
         )

@@ -11,7 +11,7 @@ import sympy as sp
 from .errors import SolverError, positive, require_known
 from .expressions import Formula, compile_function, derivative, parse, symbol_names
 from .model import Model, State
-from .optimizers import Iteration, direct, sweep
+from .optimizers import ConvergenceError, Iteration, direct, sweep
 from .transcription import Rollout, Transcription
 
 
@@ -223,10 +223,16 @@ class ControlProblem:
         }
         grid, history = self._grid(intervals), list[Iteration]()
         grid, run = self._accurate(grid, self._sample(start | dict(guess or {}), grid.t))
+        first, limit = run.u, int(positive(max_iterations, "max_iterations"))
         while True:
-            run = methods[method](
-                grid, run, int(positive(max_iterations, "max_iterations")), history
-            )
+            try:
+                run = methods[method](grid, run, limit, history)
+            except ConvergenceError:
+                # The optimiser may have been chasing integration error. If so, begin again finer.
+                if (finer := self._accurate(grid, history[-1].controls)[0]) is grid:
+                    raise
+                grid, run, history = finer, finer.forward(first), []
+                continue
             used, (grid, run) = grid, self._accurate(grid, run.u)
             if grid is used:
                 return self._result(grid, run, history)

@@ -4,9 +4,12 @@ A point ``z`` is the state followed by the parameter. Lengths and angles are mea
 ``z / scale``, so that variables of very different sizes count alike.
 """
 
-from typing import NamedTuple
+import itertools
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.optimize import root
 
 from .expressions import derivative
@@ -32,25 +35,43 @@ class Curve:
     """The equations ``rates(state, parameter) = 0``."""
 
     def __init__(self, model: Model, parameter: str) -> None:
-        self.n = len(model.variables)
-        rates = list(model.equations.values())
-        columns = model.jacobian().tolist()
-        rows = [[f, *row, derivative(f, parameter)] for f, row in zip(rates, columns, strict=True)]
-        self._function = model.function([entry for row in rows for entry in row])
-        self._values = list(model.params.values())
-        self._slot = list(model.params).index(parameter)
+        self.n, rates = len(model.variables), list(model.equations.values())
+        names = [*model.variables, parameter]
+        # Rational rates accept complex arguments, so a complex step differentiates them exactly,
+        # and saves symbolic work that would take longer than the whole continuation.
+        self._rational = all(f.is_rational_function() for f in rates)
+        slopes = [] if self._rational else [derivative(f, name) for name in names for f in rates]
+        self._function = model.function([*rates, *slopes] if slopes else "rates")
+        self._arguments: list[Any] = [0.0, *[0.0] * self.n, *model.params.values()]
+        self._slots = [["t", *model.variables, *model.params].index(name) for name in names]
         self._pairs = np.triu_indices(self.n, 1)
+        self._last = np.eye(self.n + 1)[-1]
         self.scale = np.ones(self.n + 1)
 
     def evaluate(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the rates, and their derivatives by `z`. They are NaN where undefined."""
-        *state, self._values[self._slot] = z.tolist()
+        arguments = self._arguments
+        for slot, value in zip(self._slots, z.tolist(), strict=True):
+            arguments[slot] = value
         try:
-            table = np.array(self._function(0.0, *state, *self._values), float)
+            entries = self._function(*arguments)
+            for slot in self._slots if self._rational else ():
+                arguments[slot] += 1e-80j
+                entries += [1e80 * rate.imag for rate in self._function(*arguments)]
+                arguments[slot] = arguments[slot].real
+            table = np.array(entries, float).reshape(-1, self.n)
         except (ArithmeticError, ValueError, TypeError):
-            table = np.full(self.n * (self.n + 2), np.nan)
-        table = table.reshape(self.n, -1)
-        return table[:, 0], table[:, 1:]
+            table = np.full((self.n + 2, self.n), np.nan)
+        return table[0], table[1:].T
+
+    def _solve(self, slopes: np.ndarray, row: np.ndarray, side: Any) -> tuple[np.ndarray, float]:
+        """Solve with the scaled slopes and one more row; also return that matrix's determinant."""
+        # On matrices this small, NumPy's checks take far longer than LAPACK's work.
+        factors, pivots, solution, _ = lapack.dgesv(
+            np.concatenate([slopes * self.scale, row[None]]), side
+        )
+        swaps = sum(i != pivot for i, pivot in enumerate(pivots.tolist()))
+        return solution, (-1) ** swaps * math.prod(factors.diagonal().tolist())
 
     def correct(self, z: np.ndarray, normal: np.ndarray, tries: int = 10) -> np.ndarray | None:
         """Return to the curve by Newton's method, moving at right angles to `normal`."""
@@ -58,14 +79,11 @@ class Curve:
             rates, slopes = self.evaluate(z)
             if not rates.any():
                 return z
-            try:
-                step = np.linalg.solve(np.vstack([slopes * self.scale, normal]), [*rates, 0])
-            except np.linalg.LinAlgError:
+            step, volume = self._solve(slopes, normal, [*rates, 0])
+            if not (volume and (size := np.abs(step).max()) < 1e6):
                 return None
             z = z - step * self.scale
-            if not (size := np.abs(step).max()) < 1e6:
-                return None
-            if size < 1e-10:
+            if size < 1e-9:
                 return self.snap(z)
         return None
 
@@ -78,16 +96,18 @@ class Curve:
         slopes = self.evaluate(z)[1]
         if not np.isfinite(slopes).all():
             return None
-        bordered = np.vstack([slopes * self.scale, heading])
-        volume = np.linalg.det(bordered)
-        tangent = np.linalg.solve(bordered, np.eye(self.n + 1)[-1]) if volume else heading
-        length = np.linalg.norm(tangent)
-        eigenvalues = np.linalg.eigvals(slopes[:, :-1])
+        tangent, volume = self._solve(slopes, heading, self._last)
+        tangent = tangent if volume else heading
+        length = math.hypot(*tangent.tolist())
+        real, imaginary, *_ = lapack.dgeev(slopes[:, :-1], compute_vl=0, compute_vr=0)
+        eigenvalues = real + 1j * imaginary
         # Two eigenvalues sum to zero at a Hopf point, and also at a neutral saddle.
-        sums = eigenvalues[self._pairs[0]] + eigenvalues[self._pairs[1]]
-        raw = np.array([volume * length, tangent[-1] / length, sums.prod().real])
-        noise = False, abs(raw[1]) < 1e-14, (abs(sums) < 1e-13 * abs(eigenvalues).max()).any()
-        return Probe(z, tangent / length, eigenvalues, np.where(noise, 0, raw), raw)
+        values = eigenvalues.tolist()
+        sums = [a + b for a, b in itertools.combinations(values, 2)]
+        raw = np.array([volume * length, tangent[-1] / length, math.prod(sums).real])
+        noise = 1e-13 * max(map(abs, values))
+        tests = raw * [1, abs(raw[1]) > 1e-14, all(abs(s) > noise for s in sums)]
+        return Probe(z, tangent / length, eigenvalues, tests, raw)
 
     def bend(self, z: np.ndarray, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the first and second derivatives of the slopes along a real direction."""

@@ -115,16 +115,20 @@ def direct(grid: Transcription, run: Rollout, iterations: int, history: list[Ite
     """Maximise by a primal-dual interior-point Newton method, whose cost is linear in the grid."""
     limits = np.stack([grid.low, grid.high])
     sign, finite = np.array([1, -1])[:, None, None], np.isfinite(limits)
-    reach = np.where(
-        finite.all(axis=0), grid.high - grid.low, 1 + np.abs(run.u).max(axis=1)[:, None]
-    )
+    too_large = 1e12 * (1 + np.abs(run.u).max())
+
+    def extent(u: np.ndarray) -> np.ndarray:
+        return np.where(
+            finite.all(axis=0), grid.high - grid.low, 1 + np.abs(u).max(axis=1)[:, None]
+        )
 
     def slack(u: np.ndarray) -> np.ndarray:
-        return np.where(finite, sign * (u - limits), 1.0)
+        return np.where(finite, np.maximum(sign * (u - limits), 1e-100), 1.0)
 
     run, finished = _approach(grid, run, min(20, iterations), history)
     if finished:
         return run
+    reach = extent(run.u)
     inside = grid.forward(np.clip(run.u, grid.low + 1e-4 * reach, grid.high - 1e-4 * reach))
     run = inside if np.isfinite(inside.objective) else run
     # The barrier and the damping are both relative to the size of one interval's payoff.
@@ -132,7 +136,7 @@ def direct(grid: Transcription, run: Rollout, iterations: int, history: list[Ite
     dual = barrier * grid.size(run) / run.u.shape[1] * finite / slack(run.u)
     for _ in progress(range(iterations), "Optimising"):
         adjoint, gradient, table = grid.backward(run)
-        size, gaps = grid.size(run), slack(run.u)
+        size, gaps, reach = grid.size(run), slack(run.u), extent(run.u)
         unit = size / run.u.shape[1]
         mu = barrier * unit * finite
         pull = gradient + np.sum(sign * mu / gaps, axis=0)
@@ -156,6 +160,10 @@ def direct(grid: Transcription, run: Rollout, iterations: int, history: list[Ite
             if gained >= 1e-4 * weight * promise - 1e-14 * size:
                 run = trial
                 break
+        if promise < 1e-12 * size and damping > 1:
+            # Stationary but not concave: step off the minimum or saddle by maximising H.
+            escape = grid.forward(run.u + 0.5 * (grid.maximise(run, adjoint, gradient)[0] - run.u))
+            run = escape if escape.objective > run.objective else run
         central = mu / slack(run.u)
         dual = np.clip((mu - dual * sign * move) / gaps, central / 100, central * 100)
         if promise < max(barrier, 1e-12) * size and damping < max(1e-2, barrier * 1e3):
@@ -165,7 +173,7 @@ def direct(grid: Transcription, run: Rollout, iterations: int, history: list[Ite
                 exact = grid.forward(np.select(list(active), list(limits), run.u))
                 return exact if exact.objective >= run.objective else run
             barrier = max(barrier / 30, 1e-11)
-        if np.abs(run.u).max() > 1e12 * reach.max():
+        if np.abs(run.u).max() > too_large:
             raise ConvergenceError(
                 "The control ran off, so there may be no maximum,", "sweep", history
             )
@@ -181,9 +189,13 @@ def _curvature(
     nudge = 1e-7 * (np.abs(point) + 1e-2 * np.abs(point).max(axis=1)[:, None] + 1e-4)
     nudge[n:] *= np.where(run.u + nudge[n:] > grid.high, -1, 1)
     moved = point[:, None] + np.eye(len(point))[..., None] * nudge
-    differences = (grid.sensitivities(moved[:n], moved[n:]) - table[:, :, None]) / nudge
     weights = np.vstack([adjoint[:, 1:], np.ones_like(point[0])])
-    hessian = np.einsum("ik,ijlk->kjl", weights, differences)
+    hessian = np.empty((len(point[0]), len(point), len(point)))
+    for k in grid.blocks:
+        change = (
+            grid.sensitivities(grid.t[k], moved[:n, :, k], moved[n:, :, k]) - table[:, :, None, k]
+        )
+        hessian[k] = np.einsum("ik,ijlk->kjl", weights[:, k], change / nudge[:, k])
     return (hessian + hessian.transpose(0, 2, 1)) / 2, grid.terminal(run.x[:, -1])[2]
 
 

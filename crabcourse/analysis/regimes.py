@@ -84,8 +84,10 @@ class _Grid:
         rows = zip(model.jacobian().tolist(), model.equations.values(), strict=True)
         self.function = model.function([e for row, rate in rows for e in (*row, rate)], True)
 
-    def newton(self, where: np.ndarray, guess: np.ndarray, tries: int) -> None:
-        """Solve for zero growth per head, which has no roots on the boundary to fall into."""
+    def newton(
+        self, where: np.ndarray, guess: np.ndarray, tries: int, per_head: bool = True
+    ) -> None:
+        """Solve for equilibria. Growth `per_head` has no roots on the boundary to fall into."""
         n, flat = self.n, self.x.reshape(self.n, -1)
         for first in progress(range(0, len(where), _CHUNK), "Mapping"):  # chunks fit in the cache
             index, x = where[first : first + _CHUNK], guess[:, first : first + _CHUNK]
@@ -95,10 +97,13 @@ class _Grid:
                 table = self.function(0.0, *x, *params.values()).reshape(n, n + 1, -1)
                 system = table / x[:, None]
                 system[:, :n] *= x
-                system[range(n), range(n)] -= system[:, n]
+                system[range(n), range(n)] -= per_head * system[:, n]
                 shrink = _solve(system)
                 done = np.abs(shrink).max(axis=0) < 1e-6
-                x = x * (1 - np.clip(shrink, -3, 0.9))
+                # The whole step is shortened, to keep the ratios of stages that vanish together.
+                x = x * (
+                    1 - shrink / np.maximum(1, np.maximum(shrink / 0.9, -shrink / 3).max(axis=0))
+                )
                 if done.any():
                     flat[:, index[done]] = x[:, done]
                     self.codes.ravel()[index[done]] = 2 - _stable(
@@ -124,7 +129,10 @@ class _Grid:
             if not (edge := (distance > 0) & (distance < 2) & (distance < tried)).any():
                 return
             tried[edge] = distance[edge]
-            self.newton(np.flatnonzero(edge), guess[:, edge], 20)
+            # The plain rates do better close to a threshold at which two stages vanish together.
+            for per_head in (True, False):
+                edge &= self.codes == 0
+                self.newton(np.flatnonzero(edge), guess[:, edge], 20, per_head)
 
 
 def regime_map(model: Model, axes: Mapping[str, Any], start: State | None = None) -> RegimeMap:

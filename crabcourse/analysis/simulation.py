@@ -66,7 +66,7 @@ def _default_atols(model: "Model", start: np.ndarray, t: float, rtol: float) -> 
     with suppress(ArithmeticError, ValueError, TypeError):
         faces = (size * (1 - np.eye(len(size)))).tolist()
         if start.min() >= 0 and all(rates(t, *x, *values)[i] >= 0 for i, x in enumerate(faces)):
-            return [np.where(start > 0, 1e-100, ordinary), ordinary]
+            return [np.where(start > 0, 1e-250, ordinary), ordinary]
     return [ordinary]
 
 

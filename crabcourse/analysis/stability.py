@@ -10,8 +10,8 @@ def classify(eigenvalues: np.ndarray, tolerance: float = 0.0) -> str:
     "Neutral" means that it is zero to within `tolerance` and rounding error, so that the
     linearisation does not decide.
     """
-    growth = np.max(np.real(eigenvalues))
-    if abs(growth) <= tolerance + 1e-14 * np.max(np.abs(eigenvalues)):
+    growth = eigenvalues.real.max()
+    if abs(growth) <= tolerance + 1e-14 * abs(eigenvalues).max():
         return "neutral"
     return "stable" if growth < 0 else "unstable"
 

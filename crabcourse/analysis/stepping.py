@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from .curve import KINDS, Curve, Probe
 
-LONGEST, SHORTEST, MOST_STEPS = 0.1, 1e-11, 20_000
+LONGEST, SHORTEST, MOST_STEPS = 0.3, 1e-11, 20_000
 CLOSED = "on closing a loop"
 _S = np.linspace(0, 1, 41)[:, None]
 
@@ -48,7 +48,7 @@ class Walk:
         span = self.bounds[1] - self.bounds[0]
         np.maximum(self.sizes, np.abs(z[:-1]), out=self.sizes)
         state = np.maximum(np.abs(z[:-1]), 0.03 * self.sizes)
-        return np.append(state, np.clip(abs(z[-1]), 0.02 * span, 0.2 * span))
+        return np.append(state, np.clip(abs(z[-1]), 0.02 * span, 0.1 * span))
 
     def leave(self, z: np.ndarray, direction: np.ndarray) -> "Walk":
         """Step off a branch point on to the curve that has this `direction`, and follow it."""
@@ -96,13 +96,13 @@ class Walk:
                 continue
             self._record(here, there, signs, first)
             signs = np.where(there.tests == 0, signs, np.sign(there.tests))
-            h = min(LONGEST, h * (1.6 if there.tangent @ here.tangent > 0.998 else 1))
+            h = min(LONGEST, h * (2 if there.tangent @ here.tangent > 0.998 else 1))
             here, slopes = there, next_slopes
             if np.abs(here.z[:-1]).max() > limit:
                 self.end = self.end or "where the equilibrium runs off to infinity"
             if len(self.path) > MOST_STEPS:
                 return self._stall(f"{MOST_STEPS} steps did not reach a bound")
-            if np.abs(np.log((scale := self.wanted_scale(here.z)) / curve.scale)).max() > 0.3:
+            if np.abs(np.log((scale := self.wanted_scale(here.z)) / curve.scale)).max() > 0.5:
                 direction, curve.scale = here.tangent * curve.scale, scale
                 here = curve.probe(here.z, curve.unit(direction)) or here
                 slopes = self._slopes(here, h)
@@ -143,6 +143,9 @@ class Walk:
     def _hides_roots(self, a: Probe, da: np.ndarray, b: Probe, db: np.ndarray) -> bool:
         """Ask whether a test function dips towards zero inside a step, or crosses it thrice."""
         h = np.linalg.norm((b.z - a.z) / self.curve.scale)
+        ends, slopes = np.array([a.tests, b.tests]), np.array([da, db])
+        if (ends[0] * ends[1] > 0).all() and (h * abs(slopes).max(0) < abs(ends).min(0)).all():
+            return False  # nothing comes near zero, which is the usual case
         cubic = _hermite(a.tests, h * da, b.tests, h * db, _S)
         product = np.sign(a.tests) * np.sign(b.tests)
         # In a valley the function stays above both of its tangent lines.
@@ -158,8 +161,13 @@ class Walk:
 
     def _record(self, a: Probe, b: Probe, signs: np.ndarray, first: np.ndarray) -> None:
         """Add a step to the path, with its special points, cutting it short at any ending."""
-        curve = self.curve
-        h = np.linalg.norm((b.z - a.z) / curve.scale)
+        curve, chord = self.curve, (b.z - a.z) / self.curve.scale
+        along = (first - a.z) / curve.scale @ a.tangent / (chord @ a.tangent)
+        negative = self.nonnegative and b.z[:-1].min() < 0
+        if (signs * b.tests).min() > 0 and not (0 < along <= 1 or negative):
+            self.path.append((b.z, b.eigenvalues))
+            return
+        h = np.linalg.norm(chord)
         da, db = h * a.tangent * curve.scale, h * b.tangent * curve.scale
 
         def point(s: float, exact: bool = True) -> np.ndarray:
@@ -184,12 +192,12 @@ class Walk:
         on_bound = (b.tests == 0) & (a.tests != 0) & (b.z[-1] in self.bounds)
         events = [locate(int(k)) for k in np.flatnonzero((signs * b.tests < 0) | on_bound)]
         last, stop = 1.0, b.z
-        along = (first - a.z) / curve.scale @ a.tangent / ((b.z - a.z) / curve.scale @ a.tangent)
         if len(self.path) > 5 and 0 < along <= 1:
             s = zero_of(lambda s: (point(s) - first) / curve.scale @ a.tangent)
             if np.abs((point(s) - first) / curve.scale).max() < 1e-7:
                 last, stop, self.end = s, first, CLOSED
-        if self.nonnegative and (gone := b.z[:-1] < 0).any():
+        if negative:
+            gone = b.z[:-1] < 0
             last = zero_of(lambda s: (point(s, False) / curve.scale)[:-1][gone].min())
             stop, self.end = point(last), "where a variable reaches zero"
             for event in events:

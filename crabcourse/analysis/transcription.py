@@ -6,6 +6,7 @@ Arrays have one column for each time.
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ class Transcription:
         self.problem, self.substeps = problem, substeps
         self.t = np.linspace(0, problem.horizon, intervals + 1)
         self.h = problem.horizon / intervals
+        # Wide arrays are worked on a block at a time, which keeps them in the processor's cache.
+        self.blocks = [slice(k, min(k + 200, intervals)) for k in range(0, intervals, 200)]
         self.n, self.m = len(problem.model.variables), len(problem.controls)
         self.low, self.high = np.array(list(problem.controls.values())).T[:, :, None]
 
@@ -43,10 +46,10 @@ class Transcription:
         )
         half, sixth = h / 2, h / 6
         y = [*self.problem.initial.tolist(), 0.0]
-        path = [y]
+        path = list(y)  # flat, because thousands of small lists would wake the garbage collector
         try:
             # Plain floats and lists are several times faster here than small arrays.
-            for start, control in zip(self.t.tolist(), u.T.tolist(), strict=False):
+            for start, *control in zip(self.t.tolist(), *u.tolist(), strict=False):
                 rest = (*control, *values)
                 for i in range(self.substeps):
                     t = start + i * h
@@ -58,8 +61,8 @@ class Transcription:
                         v + sixth * (p + 2 * (q + r) + s)
                         for v, p, q, r, s in zip(y, a, b, c, d, strict=True)
                     ]
-                path.append(y)
-            x = np.array(path, float).T
+                path += y
+            x = np.array(path, float).reshape(-1, self.n + 1).T
             objective = y[-1] + self.terminal(x[:-1, -1])[0]
         except (ArithmeticError, ValueError, TypeError):
             return Rollout(u, np.empty(0), -np.inf)
@@ -78,7 +81,7 @@ class Transcription:
         table = table.reshape(self.n + 1, 1 + self.n + self.m, *table.shape[1:])
         return table[:, 0], table[:, 1:]
 
-    def sensitivities(self, x: np.ndarray, u: np.ndarray) -> np.ndarray:
+    def sensitivities(self, t: np.ndarray, x: np.ndarray, u: np.ndarray) -> np.ndarray:
         """Differentiate each interval's end state and payoff by its first state and control."""
         n, h = self.n, self.h / self.substeps
         total = np.zeros((n + 1, n + self.m, *x.shape[1:]))
@@ -86,7 +89,7 @@ class Transcription:
         for i in range(self.substeps):
             k, dk, step, dstep = 0 * total[:, 0], 0 * total, 0 * total[:, 0], 0 * total
             for lag, weight in ((0, h / 6), (h / 2, h / 3), (h / 2, h / 3), (h, h / 6)):
-                k, slopes = self.slopes(self.t[:-1] + i * h + lag, x + lag * k[:n], u)
+                k, slopes = self.slopes(t + i * h + lag, x + lag * k[:n], u)
                 dk = np.einsum("ij...,jk...->ik...", slopes[:, :n], (total + lag * dk)[:n])
                 dk[:, n:] += slopes[:, n:]
                 step, dstep = step + weight * k, dstep + weight * dk
@@ -95,7 +98,7 @@ class Transcription:
 
     def backward(self, run: Rollout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the adjoints, the objective's gradient by the controls, and the sensitivities."""
-        n, table = self.n, self.sensitivities(run.x[:, :-1], run.u)
+        n, table = self.n, self.sensitivities(self.t[:-1], run.x[:, :-1], run.u)
         if not np.isfinite(table).all():
             raise SolverError(
                 "The equations or the payoff have no derivative along this solution. Look for a "
@@ -120,14 +123,18 @@ class Transcription:
         )
         rates = self.problem.compiled("vectorized")
 
-        def hamiltonian(u: np.ndarray) -> np.ndarray:
+        def hamiltonian(u: np.ndarray, k: slice = slice(None)) -> np.ndarray:
             with np.errstate(all="ignore"):
-                values = np.einsum(
-                    "ick,ik->ck", rates(t, *x, 0, *u, *self.problem.constants), weights
-                )
-                return np.nan_to_num(values + np.einsum("jck,jk->ck", u, tilt), nan=-np.inf)
+                table = rates(t[k], *x[:, k], 0, *u, *self.problem.constants)
+                values = np.einsum("ick,ik->ck", table, weights[:, k])
+                return np.nan_to_num(values + np.einsum("jck,jk->ck", u, tilt[:, k]), nan=-np.inf)
 
-        best = _pattern_search(hamiltonian, run.u, self.low, self.high)
+        best = np.hstack(
+            [
+                _pattern_search(partial(hamiltonian, k=k), run.u[:, k], self.low, self.high)
+                for k in self.blocks
+            ]
+        )
         now, then = hamiltonian(np.stack([run.u, best], axis=1))
         gain = np.maximum(then - now, 0)
         return np.where(gain > 0, best, run.u), float(self.h * gain.sum() / self.size(run))

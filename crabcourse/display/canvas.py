@@ -60,7 +60,7 @@ class Canvas:
         for ax, (limits, auto_x, auto_y) in zip(self._axes, self._scaling, strict=True):
             ax.containers.clear()
             ax.set_prop_cycle(STYLE["axes.prop_cycle"])
-            ax.dataLim.set(limits)
+            ax.dataLim.set_points(limits.get_points().copy())
             ax.set_autoscalex_on(auto_x)
             ax.set_autoscaley_on(auto_y)
 

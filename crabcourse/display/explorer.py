@@ -110,7 +110,10 @@ class Explorer:
         import ipywidgets as w
 
         layout = {"max_width": "100%", "width": f"{100 * self.size[0]:.0f}px"}
-        self.picture = w.Image(format="png", layout=layout, tooltip=self.alt)
+        self.picture = w.Image(format="png", layout=layout)
+        # The image widget has no alt text (and a tooltip breaks it), so describe it alongside.
+        unseen = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
+        alt = w.HTML(f'<span style="{unseen}">{escape(self.alt)}</span>', layout={"height": "0"})
         self.status = w.HTML(layout={"max_width": "740px"})
         button = w.Button(description="Reset", icon="undo")
         button.on_click(lambda _: self.reset())
@@ -118,7 +121,7 @@ class Explorer:
             control.observe(self._redraw, "value")
         self._redraw()
         hints = [hint_widget(self.goal.hints)] if self.goal else []
-        return w.VBox([*self.controls.values(), button, self.picture, self.status, *hints])
+        return w.VBox([*self.controls.values(), button, alt, self.picture, self.status, *hints])
 
     def reset(self) -> None:
         """Move every slider back to where it started, and redraw once."""

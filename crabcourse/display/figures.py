@@ -1,6 +1,7 @@
 """Show a finished figure with its legend, caption and alt text."""
 
 import math
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -11,6 +12,18 @@ from matplotlib.legend import Legend
 from PIL import Image
 
 from .markup import data_url
+
+
+@dataclass
+class _Shown:
+    html: str
+    alt: str
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return f"Figure: {self.alt}"
 
 
 def labelled(figure: Figure) -> dict[str, Any]:
@@ -70,4 +83,4 @@ def show(figure: Figure, alt: str, caption: str = "") -> None:
         f'alt="{escape(alt)}" width="{width}" style="max-width:100%;height:auto">'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
     )
-    display({"text/html": html, "text/plain": f"Figure: {alt}"}, raw=True)
+    display(_Shown(html, alt))

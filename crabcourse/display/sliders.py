@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,9 @@ class Slider:
 
         kind = ipywidgets.FloatLogSlider if self.log else ipywidgets.FloatSlider
         low, high = self._ends()
-        return kind(value=self.value, min=low, max=high, step=self.step, readout_format=".4g")
+        places = max(0, -int(Decimal(f"{self.step:.6g}").as_tuple().exponent))
+        digits = ".3g" if self.log else f".{places}f"
+        return kind(value=self.value, min=low, max=high, step=self.step, readout_format=digits)
 
 
 @dataclass

@@ -51,10 +51,8 @@ def _find_header(rows: list[Row], blanks: set[str]) -> int:
         return set(map(looks_numeric, cells))
 
     width = Counter(map(_filled, sample)).most_common(1)[0][0]
-    first = next(
-        (i for i, row in enumerate(rows) if kinds(row) == {True} and not _is_comment(row)),
-        len(rows),
-    )
+    full = (i for i, row in enumerate(rows) if _filled(row) >= width and not _is_comment(row))
+    first = next((i for i in full if kinds(rows[i]) == {True}), len(rows))
     wordy = [i for i in range(first) if False in kinds(rows[i]) and 2 * _filled(rows[i]) > width]
     wordy = [i for i in wordy if not _is_comment(rows[i])] or wordy
     if not wordy:

@@ -1,11 +1,12 @@
 """Turn cells into numbers, deciding from the whole table what a comma or a point means."""
 
-import math
 import re
 import warnings
+from contextlib import suppress
+from itertools import compress
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--", "–", "—", "."}
 
@@ -30,42 +31,42 @@ _CLEAN = {
 }
 
 
-def _read(cell: Any, decimal: str) -> float | None:
-    if not isinstance(cell, str):
-        return cell
-    if not _PATTERNS[decimal].fullmatch(cell):
-        return None
-    plain = cell.translate(_CLEAN[decimal])
-    if not math.isfinite(value := float(plain)):
-        return None
-    return int(plain) if len(plain) < 19 and plain.lstrip("+-").isdigit() else value
-
-
 def looks_numeric(cell: Any) -> bool:
     """Ask whether a cell is a number under either convention."""
     return not isinstance(cell, str) or any(p.fullmatch(cell) for p in _PATTERNS.values())
 
 
 class _Column:
-    """One column's distinct cells, read with each decimal mark."""
+    """One column, and what its cells say about the decimal mark."""
 
     def __init__(self, name: str, index: int, body: list[Row], blanks: set[str]) -> None:
         self.name, self.body, self.cells = name, body, [row.cells[index] for row in body]
-        distinct = [cell for cell in dict.fromkeys(self.cells) if str(cell).lower() not in blanks]
-        self.readings = {mark: {cell: _read(cell, mark) for cell in distinct} for mark in ".,"}
-        point, comma = self.readings.values()
-        self.words = {cell for cell in distinct if point[cell] is None and comma[cell] is None}
-        self.numeric = 2 * sum(c in self.words for c in self.cells) <= sum(
-            c in point for c in self.cells
+        self.filled = [cell for cell in self.cells if str(cell).lower() not in blanks]
+        written = [cell for cell in self.filled if isinstance(cell, str)]
+        point, comma = (
+            np.array([bool(p.fullmatch(c)) for c in written], bool) for p in _PATTERNS.values()
         )
+        self.words = list(compress(written, ~point & ~comma))
+        self.numeric = 2 * len(self.words) <= len(self.filled)
         #: For each mark, a cell that is a number only if that mark is the decimal one.
-        self.proof = {
-            mark: cell
-            for mark, other in (".,", ",.")
-            for cell in distinct[::-1]
-            if self.readings[other][cell] is None and cell not in self.words
-        }
-        self.doubtful = next((cell for cell in distinct if point[cell] != comma[cell]), None)
+        only = {".": point & ~comma, ",": comma & ~point}
+        self.proof = {mark: written[fits.argmax()] for mark, fits in only.items() if fits.any()}
+        self.doubtful = next(
+            (c for c in compress(written, point & comma) if "." in c or "," in c), None
+        )
+
+    def values(self, decimal: str) -> np.ndarray:
+        """Read every cell with one decimal mark. Whole numbers stay whole."""
+        spelt = (c if isinstance(c, str) else repr(c).replace(".", decimal) for c in self.filled)
+        plain = "\n".join(spelt).translate(_CLEAN[decimal]).split()
+        if len(plain) == len(self.cells):
+            with suppress(ValueError, OverflowError):
+                return np.array(plain, np.int64)
+        present, values = set(self.filled), np.full(len(self.cells), np.nan)
+        values[[cell in present for cell in self.cells]] = np.array(plain, float)
+        if np.isinf(values).any():
+            raise ValueError(f"{self.place(self.cells[np.isinf(values).argmax()])} is too large.")
+        return values
 
     def place(self, cell: Any) -> str:
         """Say where a cell first appears."""
@@ -74,14 +75,12 @@ class _Column:
     def check(self) -> None:
         """Raise if the column mixes numbers with words, or percentages with plain numbers."""
         if self.words:
-            word = next(cell for cell in self.cells if cell in self.words)
+            word = self.words[0]
             raise ValueError(
                 f"{self.place(word)} is not a number. Correct it, or set missing=[{word!r}] if it "
                 f"means no value, skip= to leave out its line, or text=[{self.name!r}]."
             )
-        signs = {
-            str(cell).endswith("%"): cell for cell in self.readings["."] if cell not in ("0", 0)
-        }
+        signs = {str(cell).endswith("%"): cell for cell in self.filled if cell not in ("0", 0)}
         if len(signs) > 1:
             raise ValueError(
                 f"{self.place(signs[True])} is a percentage but {self.place(signs[False])} is not. "
@@ -93,8 +92,9 @@ def _decimal_mark(column: _Column, elsewhere: set[str], sep: str | None) -> str:
     if len(column.proof) > 1:
         point, comma = (column.place(column.proof[mark]) for mark in ".,")
         raise ValueError(f"{point} and {comma} use different decimal marks. Write them alike.")
-    if column.doubtful is None or len(marks := set(column.proof) or elsewhere) == 1:
-        return "." if column.doubtful is None else marks.pop()
+    marks = set(column.proof) or elsewhere
+    if len(marks) == 1 or column.doubtful is None:
+        return max(marks, default=".")
     question = (
         f"{column.place(column.doubtful)} is ambiguous: its mark may be a decimal one or may "
         'separate thousands. Set decimal="." or decimal=",".'
@@ -125,10 +125,8 @@ def convert_columns(
             table[column.name] = [str(cell) or None for cell in column.cells]
             continue
         column.check()
-        mark = decimal or _decimal_mark(column, set(evidence), sep)
+        mark = decimal or _decimal_mark(column, evidence, sep)
         if wrong := [cell for other, cell in column.proof.items() if other != mark]:
             raise ValueError(f"{column.place(wrong[0])} is not a number with decimal={mark!r}.")
-        table[column.name] = pd.Series(
-            [column.readings[mark].get(c, math.nan) for c in column.cells]
-        )
+        table[column.name] = column.values(mark)
     return table

@@ -166,7 +166,7 @@ def _two_states(x: float, p: float) -> tuple[bool, str]:
 two_states = Goal(
     _two_states,
     hints=[
-        "The curve needs a hump at low density and another at high density.",
+        "The predation curve must rise early, and then level off below the top of the hump.",
         "Try x below 3, then raise p.",
     ],
     praise="Compare your x with the realistic range of 30 to 118.",
@@ -256,15 +256,21 @@ depensation_trap = Goal(
 )
 
 
-def _resample(values: np.ndarray, rng: Any) -> np.ndarray:
-    return np.percentile([rng.choice(values, len(values)).mean() for _ in range(2000)], [2.5, 97.5])
+def _resample(values: np.ndarray, rng: Any, tail: float = 2.5) -> np.ndarray:
+    return np.percentile(
+        [rng.choice(values, len(values)).mean() for _ in range(2000)], [tail, 100 - tail]
+    )
 
 
 bootstrap_interval = Code(
     _resample,
-    cases=lambda: [(survey.stock_and_recruits()["R"].to_numpy(), np.random.default_rng(0))],
-    rtol=0.03,
+    cases=lambda: [(survey.recruitment_fit("null").residuals, np.random.default_rng(0))],
+    rtol=0.09,
     mistakes=[
+        (
+            lambda values, rng: _resample(values, rng, 5),
+            "That is a 90% interval. Leave 2.5% in each tail.",
+        ),
         (
             lambda values, rng: np.percentile(values, [2.5, 97.5]),
             "That is the spread of the years. We want the spread of their mean.",

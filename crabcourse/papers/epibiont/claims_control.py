@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...analysis.expressions import equivalent, parse
+from ...analysis.expressions import compile_function, equivalent, parse
 from ...ledger import Finding, Ledger
 from . import control as c
 from .claims_equilibria import matches
@@ -77,15 +77,24 @@ def existence() -> Finding:
 
 
 def _characterises(name: str) -> Finding:
-    best = c.optimum(name)
-    target = c.apply_rule(name, best)
-    score = c.problem(name).score(dict(zip(best.controls, target, strict=True)))
-    worst = np.abs(target - list(best.controls.values())).max()
-    text = (
-        f"applied to the optimum, it moves a control by up to {worst:.1f}, and lowers {name} by"
-        f" {100 - 100 * score / best.objective:.2g}%"
+    """Compare H under the rule and under the optimal control, along the optimum."""
+    best, task = c.optimum(name), c.problem(name)
+    nodes = np.array([*(best[v] for v in task.model.variables), *best.adjoints.values()])
+    names = [*task.model.variables, *map(str, task.costates.values()), *task.model.params]
+    hamiltonian = compile_function(names, [task.hamiltonian], vectorized=True)
+    ours, theirs = (
+        hamiltonian(
+            *(nodes[:, 1:] + nodes[:, :-1]) / 2,
+            *(task.model.params | dict(zip(task.controls, u, strict=True))).values(),
+        )[0]
+        for u in (best.controls.values(), c.apply_rule(name, best))
     )
-    return Finding(worst < 0.05, text)
+    days = np.sum(ours - theirs > 1e-3) * best.t[1]
+    text = (
+        f"along the optimum the rule's H is too low on {days:g} of the days, by up to"
+        f" {np.max(ours - theirs):.2f}"
+    )
+    return Finding(days == 0, text)
 
 
 @add(
@@ -95,8 +104,8 @@ def _characterises(name: str) -> Finding:
     "is the clipped stationary point (5.18)",
     assumed=_T,
     note=(
-        "The stationary point of H is a saddle, and clipping it does not maximise H over the"
-        " square."
+        "The stationary point of H is a saddle, and clipping it need not maximise H over the"
+        " square. The sign rule (5.17) before it is right."
     ),
 )
 def theorem_5_2() -> Finding:
@@ -221,7 +230,7 @@ def control_helps() -> Finding:
     "Figure 5",
     "the optimal u₂ for J1, as h₁ grows",
     "stays 0",
-    assumed=f"{_T}, and h₁ from 1 to 10",
+    assumed=f"{_T}, h₁ from 1 to 10, and that the figure is about J1",
 )
 def scan_j1_juveniles() -> Finding:
     """Solve J1 at each handling time."""
@@ -235,7 +244,7 @@ def scan_j1_juveniles() -> Finding:
     "the optimal u₁ for J1, as h₁ grows",
     "falls to about 0.23, then rises slightly",
     missing="the horizon, the range of h₁, and the summary that is plotted",
-    assumed=f"{_T}, and the time average",
+    assumed=f"{_T}, the time average, and that the figure is about J1",
     note="Ours rises throughout: a slower crab must attack more often to take the same harvest.",
 )
 def scan_j1_adults() -> Finding:

@@ -130,7 +130,7 @@ critical_maturation = Derive(
     names=_NAMES,
     mistakes=[("e_1/h_1", "A term in d₁ is missing."), ("(e_1 - d_1*h_1)*h_1", "Divide by h₁.")],
     hints=["Only one factor of the leading coefficient contains b."],
-    praise="Cycles need mussels that mature quickly, and crabs that handle them slowly.",
+    praise="Quick maturation and slow handling guarantee a Hopf point.",
 )
 
 
@@ -258,7 +258,7 @@ def _last_stretch() -> float:
 
 switching_time = Derive(
     lambda: 4 - _last_stretch(),
-    rtol=0.005,
+    rtol=0.01,
     mistakes=[("2*log(2)", "That is the length of the last stretch. Subtract it from T = 4.")],
     hints=[
         "With u = 1, λ′ = −1 + λ/2 and λ(4) = 0.",

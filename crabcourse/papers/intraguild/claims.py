@@ -199,7 +199,8 @@ def feeding_limits() -> Finding:
     "b′a′RP/(a′h′R + a″h″N + 1)",
     note=(
         "The text repeats the adults' term. Equation (2.1) has the right one, and (2.4) follows"
-        " from it."
+        " from it. It is the term that the text earlier says was removed: it stays, as growth and"
+        " not as breeding."
     ),
 )
 def juvenile_feeding() -> Finding:
@@ -432,6 +433,62 @@ def bistability() -> Finding:
     overlap = {r: (high[r][0], low[r][1]) for r in m.RESPONSES}
     return Finding(
         all(a < b for a, b in overlap.values()), "two stable states in " + _describe(overlap)
+    )
+
+
+@_thesis.add(
+    5,
+    "Chapter 4",
+    "simulations at different birth rates",
+    "end in each of the three stable equilibria",
+    assumed="Table 2.2 with ν₁ = 1, 4.5 and 7, from (0.005, 5, 5)",
+)
+def three_outcomes() -> Finding:
+    """Simulate, and see which species are left."""
+    ends = [
+        m.TYPE_II.with_params(nu_1=rate).simulate([0.005, 5, 5], 500, rtol=1e-8).final
+        for rate in (1, 4.5, 7)
+    ]
+    kinds = ["".join(v for v, x in end.items() if x > 1e-9) for end in ends]
+    return Finding(kinds == ["U", "UVW", "VW"], "species left: " + ", ".join(kinds))
+
+
+@_thesis.add(
+    5,
+    "Chapter 4",
+    "the cannibalism term",
+    "is a feedback added to Verdy and Amarasekare's model",
+    note=(
+        "The term is their intraguild predation. What is new is that eater and eaten are one"
+        " species, linked by births and ageing."
+    ),
+)
+def cannibalism_is_new() -> Finding:
+    """Remove births, ageing and harvest from (2.1), and compare with (1.3)."""
+    renamed = {"n": 0, "e": 0, "f": 0, "k": "K", "a''": "alpha", "h''": "eta", "b''": "beta"}
+    closed = m.VERDY_AMARASEKARE.substitute({"rho": 0, "rho'": 0})
+    same = _agreement(m.THESIS.substitute(renamed, closed.params).equations, closed.equations)
+    return Finding(
+        not same.holds, f"without births, ageing and harvest, {same.evidence} with (1.3)"
+    )
+
+
+@_thesis.add(
+    3,
+    "Section 1.2",
+    "the functional response",
+    "is the predation rate per prey, as a function of the predators",
+    note=(
+        "The two words are swapped: it is the rate per predator, as a function of the prey. The"
+        " formulas that follow are right."
+    ),
+)
+def response_definition() -> Finding:
+    """See what the type II term depends on, once divided by each population."""
+    term = parse("a*N*P/(a*h*N + 1)")
+    per_prey, per_predator = term / parse("N"), term / parse("P")
+    return Finding(
+        not per_prey.has(parse("N")), f"per prey it is {per_prey}; per predator, {per_predator}"
     )
 
 

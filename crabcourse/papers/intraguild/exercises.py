@@ -74,7 +74,8 @@ def _priority(K: float, beta: float) -> tuple[bool, str]:
     if model.rates([K, 0, 1])[2] <= 0:
         return False, "The predator cannot live on the resource alone."
     text = f"Invasion rates: prey {prey:+.3f}, predator {predator:+.3f}."
-    return prey < 0 and predator < 0, text
+    slow = 0 < max(prey, predator) < 0.03
+    return prey < 0 and predator < 0, text + " One is still invading, though slowly." * slow
 
 
 priority_effect = Goal(

@@ -56,18 +56,14 @@ _OURS = {
 HOLT_POLIS = holt_polis("r*(1 - R/K)", "a", "a'", "alpha", _OURS)
 
 _X1, _X2 = "(a*h*R + 1)", "(a'*h'*R + alpha*eta*N + 1)"
-_SATURATING = holt_polis(
-    "r*(1 - R/K)",
-    f"a/{_X1}",
-    f"a'/{_X2}",
-    f"alpha/{_X2}",
-    _OURS | {"h": 0.3, "h'": 0.3, "eta": 0.3},
-)
 #: Equation (1.3); rho' stands for the thesis's rho with a tilde.
 VERDY_AMARASEKARE = Model(
-    _SATURATING.equations
-    | {"R": sp.expand_mul(_SATURATING.equations["R"], deep=False) + parse("rho*chi - rho'*R")},
-    _SATURATING.params | {"rho": 0, "chi": 1, "rho'": 0},
+    {
+        "R": f"r*R*(1 - R/K) + rho*chi - rho'*R - a*R*N/{_X1} - a'*R*P/{_X2}",
+        "N": f"b*a*R*N/{_X1} - alpha*N*P/{_X2} - m*N",
+        "P": f"(b'*a'*R + beta*alpha*N)*P/{_X2} - m'*P",
+    },
+    _OURS | {"h": 0.3, "h'": 0.3, "eta": 0.3, "rho": 0, "chi": 1, "rho'": 0},
     labels=_GUILD,
     colors=_COLORS,
 )
