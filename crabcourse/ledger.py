@@ -96,7 +96,7 @@ class Claim:
     def computed(self) -> str:
         """The evidence, or the numbers with one more digit than the source printed."""
         if isinstance(self.value, Finding):
-            return self.value.evidence
+            return self.value.evidence.replace("**", "^")
         places = (max(0, 1 - int(Decimal(p).as_tuple().exponent)) for p in self._printed)
         return ", ".join(f"{x:z.{n}f}" for x, n in zip(self.value, places, strict=True))
 

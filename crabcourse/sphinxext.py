@@ -7,6 +7,8 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+from sphinx.errors import ConfigError
+
 from .analysis.progress import QUIET_VARIABLE
 from .display.markup import EDITION_VARIABLE
 
@@ -34,7 +36,10 @@ def _configure(app: Any, config: Any) -> None:
     # A book that merely sits inside some other checkout does not belong to that repository.
     own = (folder / ".git").exists()
     remote = _git(folder, "remote", "get-url", "origin") if own else ""
-    url = options.get("repository_url") or public_repository(remote)
+    given = options.get("repository_url") or ""
+    url = public_repository(given or remote)
+    if given and not url:
+        raise ConfigError("repository: url in _config.yml must be a GitHub or GitLab repository.")
     branch = options.get("repository_branch") or (own and _git(folder, "branch", "--show-current"))
     options.update(repository_url=url, repository_branch=branch or "main")
     options["use_repository_button"] = bool(url)

@@ -145,6 +145,9 @@ def test_plain_jupyter_book_sees_changed_data_and_the_git_remote(tmp_path):
     assert (
         "mybinder.org/v2/gh/owner/course/teaching?urlpath=lab/tree/notebooks/page.ipynb" in second
     )
+    config = folder / "_config.yml"
+    config.write_text(config.read_text().replace('url: ""', "url: https://gitlab.com/owner/other"))
+    assert "mybinder.org/v2/gl/owner%2Fother/teaching" in built()
 
 
 @pytest.mark.parametrize(

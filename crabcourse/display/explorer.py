@@ -199,5 +199,8 @@ def explore(
             axes[1].set(xlim=limits, ylim=limits, xlabel=x, ylabel=y)
         return "At the end: " + ", ".join(f"{k} = {v:.4g}" for k, v in run.final.items()) + "."
 
-    options.setdefault("alt", f"{', '.join(map(model.label, start))} against time.")
+    options.setdefault(
+        "alt",
+        f"{', '.join(map(model.label, start))} against time, as the sliders change the model.",
+    )
     return Explorer(draw, made, panels=1 + planar, **options)

@@ -1,6 +1,7 @@
 """The whole book, built afresh and read from disk in Chromium."""
 
 import re
+from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
@@ -28,11 +29,16 @@ def visit(browser, site):
         problems.append(route.request.url)
         route.abort()
 
+    def missing(request):
+        # From disk, a preload is refused and then fetched normally; only an absent file counts.
+        if not Path(unquote(urlparse(request.url).path)).is_file():
+            problems.append(request.url)
+
     def open_page(name, width=1400, theme="light"):
         page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=theme)
         pages.append(page)
         page.route(re.compile("^(https?|wss?):"), refuse)
-        page.on("requestfailed", lambda request: problems.append(request.url))
+        page.on("requestfailed", missing)
         page.on("pageerror", lambda error: problems.append(error.message))
         page.goto((site / f"{name}.html").as_uri())
         page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
@@ -49,7 +55,15 @@ def visit(browser, site):
 
 
 def serious_faults(page):
-    faults = Axe().run(page, context="article.bd-article").response["violations"]
+    faults = (
+        Axe()
+        .run(
+            page,
+            context="article.bd-article",
+            options={"resultTypes": ["violations"], "preload": False},
+        )
+        .response["violations"]
+    )
     return [
         (f["id"], f["nodes"][0]["html"][:150])
         for f in faults

@@ -18,7 +18,8 @@ def test_no_value_or_verdict_has_changed(name):
     verdict, computed = SNAPSHOT[name]
     record = CLAIMS[name].record()
     assert record["verdict"] == verdict
-    assert record["computed"] == pytest.approx(computed, rel=1e-5, abs=1e-9)
+    words = isinstance(computed, str)
+    assert record["computed"] == (computed if words else pytest.approx(computed, 1e-5, 1e-9))
 
 
 def test_every_claim_is_in_the_snapshot_once():
