@@ -22,6 +22,7 @@ execute:
   stderr_output: warn
 
 html:
+  use_multitoc_numbering: false
   extra_footer: "<p>Text and figures: CC BY 4.0. Code: MIT.</p>"
 
 sphinx:

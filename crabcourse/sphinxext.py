@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -80,11 +81,22 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doc
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
 
 
+def _share_out(app: Any, env: Any, docnames: list[str]) -> None:
+    """Run two chapters at a time. Sphinx does that by forking, which is safe only on Linux."""
+    # This extension only copies files, but does not say that it is safe.
+    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+    safe = all(extension.parallel_read_safe for extension in app.extensions.values())
+    if safe and sys.platform == "linux" and (os.cpu_count() or 1) > 1:
+        app.parallel = max(app.parallel, 2)
+        docnames[:] = docnames[::2] + docnames[1::2]  # so that no batch gets all the chapters
+
+
 def setup(app: Any) -> dict[str, Any]:
     """Register the extension."""
     app.add_config_value("crabcourse_solutions", True, "env")
     app.connect("config-inited", _configure, priority=100)
     app.connect("source-read", _fold_solutions)
     app.connect("env-get-outdated", _everything_is_outdated)
+    app.connect("env-before-read-docs", _share_out)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}
