@@ -21,8 +21,10 @@ execute:
   timeout: 300
   stderr_output: warn
 
+latex:
+  use_jupyterbook_latex: false
+
 html:
-  use_multitoc_numbering: false
   extra_footer: "<p>Text and figures: CC BY 4.0. Code: MIT.</p>"
 
 sphinx:

@@ -83,8 +83,9 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doc
 
 def _share_out(app: Any, env: Any, docnames: list[str]) -> None:
     """Run two chapters at a time. Sphinx does that by forking, which is safe only on Linux."""
-    # This extension only copies files, but does not say that it is safe.
-    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+    # These do nothing while pages are being read, but do not declare themselves safe.
+    for name in {"sphinx-mathjax-offline", "sphinx_multitoc_numbering"} & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
     safe = all(extension.parallel_read_safe for extension in app.extensions.values())
     if safe and sys.platform == "linux" and (os.cpu_count() or 1) > 1:
         app.parallel = max(app.parallel, 2)
