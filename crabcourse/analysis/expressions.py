@@ -110,10 +110,21 @@ def symbol_names(*expressions: sp.Basic) -> list[str]:
     return sorted({s.name for e in expressions for s in e.free_symbols})
 
 
+def _typeset(expr: sp.Expr) -> str:
+    """Typeset with SymPy, which alone misses a primed Greek name and sets a word as a product."""
+    names = {}
+    for symbol in expr.free_symbols:
+        stem = symbol.name.rstrip("'")
+        tex = re.sub(r"^[A-Za-z]{3,}", r"\\mathrm{\g<0>}", sp.latex(sp.Symbol(stem)))
+        primes = symbol.name[len(stem) :]
+        names[symbol] = f"{{{tex}{primes}}}" if primes else tex
+    return sp.latex(expr, symbol_names=names)
+
+
 def latex(formula: Formula) -> str:
     """Typeset a formula. Text keeps the order in which its terms were written."""
     if not isinstance(formula, str):
-        return sp.latex(formula)
+        return _typeset(parse(formula))
 
     def write(node: ast.expr, bracket: tuple[type, ...] = ()) -> str:
         sums = (ast.Add, ast.Sub, ast.USub)
@@ -135,7 +146,7 @@ def latex(formula: Formula) -> str:
                 return f"{{{write(a, tuple(_OPERATORS))}}}^{{{write(b)}}}"
             case ast.Call(func=ast.Constant(value=str(name)), args=args) if name != "sqrt":
                 return rf"\operatorname{{{name}}}\left({', '.join(map(write, args))}\right)"
-        return sp.latex(_build(node))
+        return _typeset(_build(node))
 
     return write(_syntax_tree(formula))
 

@@ -101,3 +101,18 @@ def test_equivalence():
 def test_typesetting_keeps_the_order_and_the_brackets():
     assert latex("z - (a + b)") == r"z - \left(a + b\right)"
     assert latex("(-x)^2/K") == r"\frac{{\left(-x\right)}^{2}}{K}"
+
+
+@pytest.mark.parametrize(
+    ("name", "tex"),
+    [
+        ("rho'", r"{\rho'}"),
+        ("nu_1''", r"{\nu_{1}''}"),
+        ("half", r"\mathrm{half}"),
+        ("rate_2", r"\mathrm{rate}_{2}"),
+        ("alpha", r"\alpha"),
+        ("M_A", "M_{A}"),
+    ],
+)
+def test_names_are_typeset_alike_from_text_and_from_sympy(name, tex):
+    assert latex(name) == latex(sp.Symbol(name)) == tex
