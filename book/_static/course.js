@@ -9,3 +9,16 @@ window.addEventListener("load", () => {
   window.addEventListener("resize", mark);
   document.addEventListener("toggle", mark, true);
 });
+
+// A browser will break a line between a formula and its comma, so bind the two together.
+document.addEventListener("DOMContentLoaded", () =>
+  document.querySelectorAll("article span.math").forEach(formula => {
+    const text = formula.nextSibling;
+    const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[,.;:?)]+/);
+    if (!marks) return;
+    text.splitText(marks[0].length);
+    const pair = Object.assign(document.createElement("span"), { className: "cc-unbroken" });
+    formula.before(pair);
+    pair.append(formula, text);
+  }),
+);

@@ -34,7 +34,7 @@ def visit(browser, site):
         if not Path(unquote(urlparse(request.url).path)).is_file():
             problems.append(request.url)
 
-    def open_page(name, width=1400, theme="light"):
+    def open_page(name, width=1280, theme="light"):
         page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=theme)
         pages.append(page)
         page.route(re.compile("^(https?|wss?):"), refuse)
@@ -86,6 +86,9 @@ def test_on_a_desktop(visit, name):
         " 2).map(d => d.id || d.textContent)"
     )
     assert not page.evaluate(too_wide)
+    loose = "all => all.filter(m => /^[,.]/.test(m.nextSibling?.data ?? '')).map(m => m.parentNode)"
+    wraps = f"all => ({loose})(all).some(p => getComputedStyle(p).whiteSpace != 'nowrap')"
+    assert not page.locator("article span.math").evaluate_all(wraps)
     page.evaluate(
         "document.querySelectorAll('article :is(code, .highlight-ipython3, .sig,"
         " mjx-container)').forEach(e => e.remove())"
