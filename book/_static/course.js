@@ -1,9 +1,11 @@
 // Wide tables, formulas and code scroll inside their own box, so the keyboard must reach them.
 window.addEventListener("load", () => {
   const mark = () =>
-    document.querySelectorAll("article :is(pre, div, table)").forEach(box => {
+    document.querySelectorAll("article :is(pre, div, table, mjx-container[display])").forEach(box => {
       const scrolls = /auto|scroll/.test(getComputedStyle(box).overflowX);
-      if (scrolls && box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+      const wide = scrolls && box.scrollWidth > box.clientWidth;
+      if (wide) box.tabIndex = 0;
+      box.classList.toggle("cc-scrolls", wide && box.scrollWidth > box.clientWidth + 2);
     });
   Promise.resolve(window.MathJax?.startup?.promise).then(mark);
   window.addEventListener("resize", mark);

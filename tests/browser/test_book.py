@@ -82,8 +82,8 @@ def test_on_a_desktop(visit, name):
         assert len(image.get_attribute("alt")) > 20 and image.evaluate("i => i.naturalWidth") > 100
     assert not serious_faults(page)
     too_wide = (
-        "[...document.querySelectorAll('div.math')].filter(d => d.scrollWidth > d.clientWidth +"
-        " 2).map(d => d.id || d.textContent)"
+        "[...document.querySelectorAll('div.math, mjx-container[display]')]"
+        ".filter(d => d.scrollWidth > d.clientWidth + 2).map(d => d.textContent)"
     )
     assert not page.evaluate(too_wide)
     loose = "all => all.filter(m => /^[,.]/.test(m.nextSibling?.data ?? '')).map(m => m.parentNode)"
@@ -111,6 +111,12 @@ def test_on_a_phone_in_the_dark(visit, name):
         <= 1
     )
     assert not serious_faults(page)
+
+
+def test_a_formula_too_wide_for_a_phone_is_shaded(visit):
+    page = visit("notebooks/04_threshold_for_cannibals", width=360)
+    formula = page.locator("mjx-container.cc-scrolls").first
+    assert "inset" in formula.evaluate("f => getComputedStyle(f).boxShadow")
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if name.startswith("notebooks")])
