@@ -40,10 +40,10 @@ class RegimeMap:
 def _stable(jacobians: np.ndarray) -> np.ndarray:
     """Apply Routh's test to an (n, n, points) array, many times faster than eigenvalues."""
     n, one = len(jacobians), np.ones(jacobians.shape[-1])
-    coefficients, power = [one], jacobians.copy()
-    for k in range(1, n + 1):  # the Faddeev-LeVerrier recurrence
-        coefficients.append(-np.trace(power) / k)
+    coefficients, power = [one, -np.trace(jacobians)], jacobians.copy()
+    for k in range(2, n + 1):  # the Faddeev-LeVerrier recurrence
         power[range(n), range(n)] += coefficients[-1]
+        coefficients.append(np.einsum("ijp,jip->p", jacobians, power) / -k)
         power = np.einsum("ijp,jkp->ikp", jacobians, power) if k < n else power
     upper, lower, stable = coefficients[::2], coefficients[1::2], one > 0
     while lower:
@@ -54,19 +54,17 @@ def _stable(jacobians: np.ndarray) -> np.ndarray:
 
 
 def _solve(table: np.ndarray) -> np.ndarray:
-    """Solve an (n, n + 1, points) array of systems by Givens rotations, which need no pivoting."""
+    """Solve an (n, n + 1, points) array of systems in place, by Gaussian elimination."""
     n = len(table)
-    for j in range(n):
+    for j in range(n - 1):
         for i in range(j + 1, n):
-            length = np.sqrt(table[j, j] ** 2 + table[i, j] ** 2)
-            c, s = (
-                (table[j, j] + (length == 0)) / (length + (length == 0)),
-                table[i, j] / (length + (length == 0)),
-            )
-            table[j, j:], table[i, j:] = (
-                c * table[j, j:] + s * table[i, j:],
-                c * table[i, j:] - s * table[j, j:],
-            )
+            # Exchanging rows is costly, and Newton's method forgives the loss of a few digits.
+            weak = np.flatnonzero(np.abs(table[j, j]) < 1e-3 * np.abs(table[i, j]))
+            if len(weak):
+                upper, lower = table[j, j:], table[i, j:]
+                upper[:, weak], lower[:, weak] = lower.take(weak, 1), upper.take(weak, 1)
+        for i in range(j + 1, n):
+            table[i, j + 1 :] -= table[i, j] / table[j, j] * table[j, j + 1 :]
     for j in reversed(range(n)):
         table[j, n] /= table[j, j]
         table[:j, n] -= table[:j, j] * table[j, n]
@@ -99,20 +97,19 @@ class _Grid:
                 system[:, :n] *= x
                 system[range(n), range(n)] -= per_head * system[:, n]
                 shrink = _solve(system)
-                done = np.abs(shrink).max(axis=0) < 1e-6
+                fall, rise = shrink.max(axis=0), -shrink.min(axis=0)
+                done = np.maximum(fall, rise) < 1e-6
                 # The whole step is shortened, to keep the ratios of stages that vanish together.
-                x = x * (
-                    1 - shrink / np.maximum(1, np.maximum(shrink / 0.9, -shrink / 3).max(axis=0))
-                )
+                x = x * (1 - shrink / np.maximum(1, np.maximum(fall / 0.9, rise / 3)))
                 if done.any():
-                    flat[:, index[done]] = x[:, done]
+                    flat[:, index[done]] = x.compress(done, axis=1)
                     self.codes.ravel()[index[done]] = 2 - _stable(
                         table[:, :n].compress(done, axis=2)
                     )
                 # A variable that keeps heading below zero has no positive equilibrium nearby.
-                blocked = (blocked + 1) * (shrink.max(axis=0) >= 1)
-                going = ~done & (blocked < 4) & np.isfinite(shrink).all(axis=0)
-                index, x, blocked = index[going], x[:, going], blocked[going]
+                blocked = (blocked + 1) * (fall >= 1)
+                going = ~done & (blocked < 4) & np.isfinite(fall + rise)
+                index, x, blocked = index[going], x.compress(going, axis=1), blocked[going]
                 if not len(index):
                     break
 

@@ -3,6 +3,7 @@ import pytest
 
 from crabcourse import Model, SolverError, limit_cycle, regime_map
 from crabcourse.analysis import progress as progress_module
+from crabcourse.analysis.regimes import _solve, _stable
 from crabcourse.papers.epibiont import models, theorems
 from crabcourse.papers.intraguild.models import POSTER
 
@@ -75,6 +76,19 @@ def test_the_mussel_model_against_its_symbolic_conditions(fouled):
     values = model.params | dict(zip(axes, np.meshgrid(*axes.values()), strict=True))
     expected = 2 * theorems.is_feasible(fouled, values) - theorems.is_stable(fouled, values)
     assert (regime_map(model, axes).codes == expected).all()
+
+
+@pytest.mark.parametrize("n", range(1, 6))
+def test_the_batched_algebra_against_lapack_with_zero_pivots(n):
+    rng = np.random.default_rng(n)
+    systems = rng.normal(size=(2000, n, n + 1)) * (rng.random((2000, n, n + 1)) > 0.3)
+    systems = systems[np.linalg.svd(systems[..., :n])[1].min(axis=1) > 1e-3]
+    matrices, table = systems[..., :n], systems.transpose(1, 2, 0).copy()
+    growth = np.linalg.eigvals(matrices).real.max(axis=1)
+    with np.errstate(all="ignore"):
+        assert (_stable(table[:, :n]) == (growth < 0))[np.abs(growth) > 1e-6].all()
+    expected = np.linalg.solve(matrices, systems[..., n:])[..., 0]
+    np.testing.assert_allclose(_solve(table).T, expected, rtol=1e-7, atol=1e-7)
 
 
 def test_two_stages_that_vanish_together():
