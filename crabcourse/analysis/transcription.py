@@ -136,8 +136,11 @@ class Transcription:
             ]
         )
         now, then = hamiltonian(np.stack([run.u, best], axis=1))
-        gain = np.maximum(then - now, 0)
-        return np.where(gain > 0, best, run.u), float(self.h * gain.sum() / self.size(run))
+        with np.errstate(all="ignore"):
+            gain = np.maximum(then - now, 0)
+            gap = float(self.h * gain.sum() / self.size(run))
+        # A trial whose adjoints overflow must never pass for a converged one.
+        return np.where(gain > 0, best, run.u), np.inf if np.isnan(gap) else gap
 
     def size(self, run: Rollout) -> float:
         """Return the objective's magnitude, counting gains and losses alike."""

@@ -111,6 +111,7 @@ def test_scoring_agrees_with_the_general_solver_even_when_stiff():
     assert task.score({"u": 0.5}) == pytest.approx(peer, rel=1e-4)
 
 
+@pytest.mark.filterwarnings("error")
 def test_the_optimiser_cannot_profit_from_integration_error():
     bounds = {"u_1": (0, 1), "u_2": (0, 1)}
     task = ControlProblem(control.CONTROLLED, bounds, "C", initial=[1, 1, 1], horizon=100)
